@@ -18,7 +18,8 @@ from scipy.sparse.csgraph import dijkstra
 from benchmarks.harness import measure, print_table
 from pnr.city.routing import driving, least_costs
 from pnr.folders import Files, Folder
-from pnr.settings.inputs import Area, Conditions, RoadSettings, SiteSettings, TripSettings, Zones
+from pnr.settings.inputs import Area, RoadSettings, SiteSettings, TripSettings, Zones
+from pnr.settings.scenarios import Conditions
 from pnr.stages.prepare import prepare_roads, prepare_sites, prepare_trips
 from pnr.stages.times import build_travel_times
 from pnr.writing import write_folder

@@ -1,6 +1,7 @@
 """The errors that a user can mend."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 from typing import Any, TypeVar
 
@@ -23,6 +24,29 @@ def nearest(word: str, known: Iterable[str]) -> str:
     if not known:
         return "There are none."
     return "Use one of: " + ", ".join(known[:12]) + (", …" if len(known) > 12 else ".")
+
+
+def require_among(what: str, word: str, known: Collection[str]) -> None:
+    """Refuse a word, such as a method's name, that is not one of those known."""
+    if word not in known:
+        raise InputError(f'{what} "{word}" is unknown. {nearest(word, known)}')
+
+
+def require_distinct(where: str, values: Iterable[object]) -> None:
+    """Refuse a list in the settings that holds a name or a value twice."""
+    values = list(values)
+    for place, value in enumerate(values):
+        if value in values[:place]:
+            raise InputError(f'{where}: "{value}" is repeated. Change or remove one.')
+
+
+@contextmanager
+def located(where: str) -> Iterator[None]:
+    """Put a place in the study before the message of a model, which knows only its own arguments."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
 
 
 def raise_all(problems: Iterable[str | None]) -> None:

@@ -8,6 +8,8 @@ from typing import Any
 import pandas as pd
 from pydantic import RootModel
 
+from pnr.readers.instance import instance_files, read_instance
+from pnr.tables.instance import Instance
 from pnr.tables.roads import Roads
 
 # File names and their content, as `write_folder` takes them.
@@ -29,6 +31,10 @@ class Folder(RootModel[Path]):
         facts: dict[str, Any] = json.loads((self.root / f"{name}.json").read_text(encoding="utf-8"))
         return facts
 
+    def instance(self) -> Instance:
+        """Return what `instance_folder` stored."""
+        return read_instance(self.root / "instance")
+
     def roads(self) -> Roads:
         """Return what `road_files` stored."""
         facts = self.facts()
@@ -38,6 +44,15 @@ class Folder(RootModel[Path]):
 def files_of(tables: Mapping[str, pd.DataFrame], **facts: object) -> dict[str, object]:
     """Return the files that `Folder.tables` and `Folder.facts` read back."""
     return {f"{name}.parquet": table for name, table in tables.items()} | {"facts.json": facts}
+
+
+def inside(folder: str, files: Files) -> dict[str, object]:
+    """Return the files, moved into a subfolder."""
+    return {f"{folder}/{name}": content for name, content in files.items()}
+
+
+def instance_folder(instance: Instance) -> dict[str, object]:
+    return inside("instance", instance_files(instance))
 
 
 def road_files(roads: Roads) -> Files:

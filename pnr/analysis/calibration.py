@@ -157,7 +157,7 @@ def calibrate(
         observed = pd.DataFrame({"site": [None], "scenario": scenario, "observed": share * trips})
     else:
         raise InputError("Give either counts, or a share above 0 and below 1.")
-    today = narrowed(instance, sites=[*open, *observed.site.dropna()])
+    today = narrowed(instance, [*open, *observed.site.dropna()])
     served = _Model(today, choice, observed).served
     if not observed.observed[served].sum():
         raise InputError(f"no trip has a route through the sites that were observed. {_NO_ROUTE}")

@@ -1,7 +1,7 @@
 """Solving and scoring, as all the analyses do it."""
 
 from collections.abc import Iterable
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from typing import Any
 
 import pandas as pd
@@ -10,11 +10,12 @@ from pnr.errors import InputError
 from pnr.location.choice import NestedLogit
 from pnr.location.plan import Plan
 from pnr.location.problem import build_problem
+from pnr.location.published.experiments import warm_up
 from pnr.location.riders import open_flags
 from pnr.location.routes import build_routes
 from pnr.location.solve import locate
 from pnr.settings.model import Solver
-from pnr.tables.instance import Instance
+from pnr.tables.instance import Instance, trimmed
 
 
 class Scorer:
@@ -56,20 +57,9 @@ def limit_used(instance: Instance, sites: Iterable[str], limit: str) -> float:
     return float(built.cost.sum() / (whole or 1.0))
 
 
-def narrowed(instance: Instance, *, scenario: str | None = None, sites: Iterable[str] | None = None) -> Instance:
-    """Return the instance with one scenario certain, or with no candidates but some, or both."""
-    tables = instance.tables()
-    if scenario is not None:
-        tables |= {name: table[table.scenario == scenario] for name, table in tables.items() if "scenario" in table}
-        tables["scenarios"] = tables["scenarios"].assign(probability=1.0)
-    if sites is not None:
-        tables["sites"] = instance.sites[open_flags(instance, sites)]
-    known = {end: tables["trips"][end].unique() for end in ("origin", "destination")}
-    known |= dict.fromkeys(("pickup", "dropoff"), tables["sites"].site)
-    for name in ("access", "ride", "egress"):
-        for end in known.keys() & set(tables[name]):
-            tables[name] = tables[name][tables[name][end].isin(known[end])]
-    return replace(instance, **tables)
+def narrowed(instance: Instance, sites: Iterable[str]) -> Instance:
+    """Return the instance with no candidates but some."""
+    return trimmed(instance.tables() | {"sites": instance.sites[open_flags(instance, sites)]})
 
 
 def locate_or_nothing(instance: Instance, *, choice: NestedLogit, **options: Any) -> Plan:
@@ -90,7 +80,19 @@ def finished(plan: Plan) -> Plan:
     return plan
 
 
-def best_plan(instance: Instance, choice: NestedLogit, solver: Solver, seed: int = 0, threads: int = 1) -> Plan:
-    """Return the solver's plan, which may be to build nothing."""
+def best_plan(
+    instance: Instance,
+    choice: NestedLogit,
+    solver: Solver,
+    seed: int = 0,
+    threads: int = 1,
+    *,
+    or_nothing: bool = True,
+) -> Plan:
+    """Return the solver's plan. A limit too small for any route gives the plan to build nothing, or else an error."""
+    if solver.time_limit:
+        # A cluster's nodes start with no compiled kernels, and a study's plan must not depend on that.
+        warm_up([solver.method])
     options = solver.model_dump() | dict([solver.limit])
-    return finished(locate_or_nothing(instance, choice=choice, seed=seed, threads=threads, **options))
+    solve = locate_or_nothing if or_nothing else locate
+    return finished(solve(instance, choice=choice, seed=seed, threads=threads, **options))

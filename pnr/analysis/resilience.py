@@ -68,7 +68,7 @@ def compare_plans(scorer: Scorer, overall: Mapping[str, Plan], own: Mapping[str,
 
 def closure_losses(instance: Instance, choice: NestedLogit, sites: Sequence[str]) -> pd.DataFrame:
     """Return the expected riders `lost` if each open site closes, once its riders have chosen again."""
-    plan = narrowed(instance, sites=sites)
+    plan = narrowed(instance, sites)
     scorer = Scorer(replace(plan, sites=plan.sites.assign(existing=False)), choice)
     ids = plan.sites.site.tolist()
     riders = scorer.expected(ids)

@@ -45,11 +45,11 @@ def build_order(
     if solver.limit[0] == "budget_share":
         whole = limit_used(instance, instance.sites.site, "budget")
         limits = [share * whole for share in limits]
-    plan = narrowed(instance, sites=sites)
+    plan = narrowed(instance, sites)
     final, scorer = set(new_sites(plan, sites).site), Scorer(plan, choice)
 
     def choose(among: set[str], limit: float, built: set[str]) -> set[str]:
-        rest = narrowed(plan, sites=among)
+        rest = narrowed(plan, among)
         rest = replace(rest, sites=rest.sites.assign(existing=rest.sites.existing | rest.sites.site.isin(built)))
         left = max(limit - limit_used(plan, built, name), 0)
         kept = solver.model_dump(include={"gap", "effort", "time_limit"})

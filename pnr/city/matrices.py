@@ -16,7 +16,8 @@ from pnr.errors import InputError, Problems
 from pnr.readers.crs import LON_LAT, looks_like_degrees, metric_crs, transform
 from pnr.readers.matrices import read_matrix
 from pnr.readers.places import read_zones
-from pnr.settings.inputs import Matrices, Matrix, Zones
+from pnr.settings.inputs import Zones
+from pnr.settings.scenarios import Matrices, Matrix
 from pnr.tables.columns import refuse, require_known, source_of
 from pnr.tables.roads import Roads
 

@@ -36,7 +36,7 @@ def _resilience(study: CityStudy) -> Job:
 def _fleet(study: CityStudy, plan: Job) -> Job:
     days = [
         day.model_dump(include={"name", "probability"})
-        | {"hours": (day.trips or study.trips).hours, "times": inputs.times(study, day)}
+        | {"hours": study.hours_of(day), "times": inputs.times(study, day)}
         for day in study.scenarios
     ]
     settings = study.operation.model_copy(update={"stages": []})

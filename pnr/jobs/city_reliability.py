@@ -14,7 +14,7 @@ def parts(study: CityStudy) -> dict[str, object]:
     assigned = cast(dict[str, Job], traffic.parts(study)["traffic"])
     days = [
         day.model_dump(include={"name", "probability"})
-        | {"conditions": day.conditions(), "hours": (day.trips or study.trips).hours, "traffic": assigned[day.name]}
+        | {"conditions": day.conditions(), "hours": study.hours_of(day), "traffic": assigned[day.name]}
         for day in study.scenarios
         if day.name in assigned
     ]

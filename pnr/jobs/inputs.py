@@ -2,7 +2,7 @@
 
 from pnr.jobs.job import Job
 from pnr.settings.city import CityStudy
-from pnr.settings.inputs import Conditions, Matrices, Scenario
+from pnr.settings.scenarios import Conditions, Matrices, Scenario
 
 # The costs that steer the choice of a journey by timetable.
 _TRAVELLER = {"walk_kmh", "ride_weight", "wait_weight", "walk_weight", "transfer_minutes"}

@@ -8,7 +8,7 @@ from pnr.settings.city import CityStudy
 def parts(study: CityStudy) -> dict[str, object]:
     """Return a job for each scenario whose times come from the roads, and the feedback if it is asked for."""
     days = {
-        day.name: {**stored, "conditions": day.conditions(), "hours": (day.trips or study.trips).hours}
+        day.name: {**stored, "conditions": day.conditions(), "hours": study.hours_of(day)}
         for day, stored in zip(study.scenarios, inputs.days(study), strict=True)
         if study.traffic.enabled and not (day.matrices or study.matrices)
     }

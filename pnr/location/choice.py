@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from pnr.errors import InputError
+from pnr.settings.model import Choice
 
 
 @dataclass(frozen=True)
@@ -24,3 +25,8 @@ class NestedLogit:
             raise InputError(f"nest is {self.nest}. Give a number above 0 and at most 1.")
         if not 0 <= self.wait < math.inf:
             raise InputError(f"wait is {self.wait}. Give 0 or more minutes.")
+
+
+def logit_of(settings: Choice) -> NestedLogit:
+    """Return a study's choice model. Its waits are in the instance's minutes already."""
+    return NestedLogit(settings.theta, settings.nest)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pnr.errors import InputError, nearest
+from pnr.errors import InputError, require_among
 from pnr.jit import all_cores
 from pnr.location import published
 from pnr.location.choice import NestedLogit
@@ -41,10 +41,8 @@ def locate(
     within `gap`, or after a counted amount of work that `effort` scales. Given only a time limit, it uses that time.
     Unless `time_limit` (seconds) bites, the same arguments give the same plan on any number of `threads`.
     """
-    if method not in METHODS:
-        raise InputError(f'method "{method}" is unknown. {nearest(method, METHODS)}')
-    if objective not in OBJECTIVES:
-        raise InputError(f'objective "{objective}" is unknown. {nearest(objective, OBJECTIVES)}')
+    require_among("method", method, METHODS)
+    require_among("objective", objective, OBJECTIVES)
     if objective == "worst-case" and method != "auto":
         raise InputError(f'method "{method}" maximises expected riders only. Use "auto" for the worst case.')
     started = time.perf_counter()

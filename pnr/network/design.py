@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from pnr.errors import InputError, nearest
+from pnr.errors import InputError, require_among
 from pnr.network.active_set import active_set
 from pnr.network.engine import notes_on
 from pnr.network.equilibrium import Equilibrium, Model
@@ -59,8 +59,7 @@ def design(
     `auto` tries every design if there are at most `max_equilibria`, whose default falls with the network's size.
     Otherwise it searches, and like `active-set` it stops after that many. `threads` does not change the result.
     """
-    if method not in METHODS:
-        raise InputError(f'method "{method}" is unknown. {nearest(method, METHODS)}')
+    require_among("method", method, METHODS)
     if max_equilibria is not None and max_equilibria < 1:
         raise InputError(f"max_equilibria is {max_equilibria}. Give 1 or more.")
     started, model = time.perf_counter(), Model(network, theta, constants)

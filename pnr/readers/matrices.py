@@ -11,7 +11,7 @@ import pandas as pd
 from pnr import limits
 from pnr.errors import InputError, nearest
 from pnr.readers.table import listed_cells
-from pnr.settings.inputs import Matrix
+from pnr.settings.scenarios import Matrix
 from pnr.tables.columns import Column, as_text, check_table, find_header, refuse, source_of
 from pnr.tables.headers import is_total
 from pnr.text import read_bytes

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from pnr.readers.delimited import parse_delimited
 from pnr.readers.network import read_network
+from pnr.readers.places import X, Y
 from pnr.readers.table import header_score, read_listed
 from pnr.readers.tntp import read_tntp_nodes
 from pnr.settings.inputs import TableFile
@@ -15,11 +15,7 @@ from pnr.settings.network import NetworkInputs, NetworkTable
 from pnr.tables.columns import Column, check_table, require_known, source_of
 from pnr.tables.network import COLUMNS, Network
 
-_NODES = (
-    Column("node", aliases=("node_id", "id")),
-    Column("x", "number", low=-np.inf, aliases=("lon", "longitude", "x_coord")),
-    Column("y", "number", low=-np.inf, aliases=("lat", "latitude", "y_coord")),
-)
+_NODES = (Column("node", aliases=("node_id", "id")), X, Y)
 
 
 def _read(table: NetworkTable, name: str, columns: Sequence[Column], key: Sequence[str] = ()) -> pd.DataFrame:

@@ -25,9 +25,8 @@ def _streets(roads: Roads, changes: Mapping[str, pd.Series]) -> tuple[list[np.nd
     ends = np.column_stack([np.minimum(tail, head), np.maximum(tail, head), roads.links.length_m.round()])
     _, first, street = np.unique(ends[driven], axis=0, return_index=True, return_inverse=True)
     points, owner = shapely.get_coordinates(link_shapes(roads)[driven[first]], return_index=True)
-    return np.split(points, np.flatnonzero(np.diff(owner)) + 1), pd.DataFrame(changes).iloc[driven].groupby(
-        street
-    ).sum()
+    change = pd.DataFrame(changes).iloc[driven].groupby(street).sum()
+    return np.split(points, np.flatnonzero(np.diff(owner)) + 1), change
 
 
 def change_map(roads: Roads, changes: Mapping[str, pd.Series], sites: pd.DataFrame) -> Figure:

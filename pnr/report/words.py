@@ -39,6 +39,13 @@ def proof_fact(gap: float | None) -> tuple[str, str, str]:
     return "Proof", f"within {gap_percent(gap)}", "of the best possible plan"
 
 
+def search_fact(status: str) -> tuple[str, str, str]:
+    """Return the status of a search among designs as one of a section's `Facts`."""
+    if status == "optimal":
+        return "Proof", "optimal", "every design was tried"
+    return "Proof", "none", "the best one found"
+
+
 def proof(plan: Plan) -> str:
     """Say how far from the best a plan can be."""
     stopped = " The time limit stopped the solver, so another machine may find another plan."

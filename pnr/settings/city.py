@@ -1,16 +1,18 @@
 """The study of a city."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Literal, Self
 
 from pydantic import ValidationInfo, model_validator
 
-from pnr.errors import InputError, nearest
+from pnr.errors import InputError, gather, nearest, raise_all
 from pnr.settings.analysis import Observed, Operation, OwnPlan, Resilience
 from pnr.settings.base import Study
-from pnr.settings.inputs import Area, Matrices, RoadSettings, Scenario, SiteSettings, Transit, TripSettings, Zones
+from pnr.settings.inputs import Area, RoadSettings, SiteSettings, Transit, TripSettings, Zones
 from pnr.settings.model import Choice, Costs, Limits, Solve
 from pnr.settings.reliability import CityReliability
+from pnr.settings.scenarios import Matrices, Scenario, check_days
 from pnr.settings.spaces import Sizing
 from pnr.settings.sweeps import Sweep, checked_sweep
 from pnr.settings.traffic import Traffic
@@ -64,57 +66,55 @@ class CityStudy(Study):
     reliability: CityReliability | None = None
     """Turns on the sharing of spaces for reliable travel times."""
 
+    def hours_of(self, day: Scenario) -> float:
+        """How long a scenario's period lasts."""
+        return (day.trips or self.trips).hours
+
+    def _misfits(self) -> Iterator[str]:
+        """Say where a section lacks another that it needs, or names a scenario that is not there."""
+        days, names = self.scenarios, [day.name for day in self.scenarios]
+        routed = [day for day in days if not (day.matrices or self.matrices)]
+        if not self.roads and (routed or not self.zones):
+            yield "roads: this is missing. Give roads, or zones and matrices."
+        if not self.zones and any(trips and trips.gravity for trips in (self.trips, *(day.trips for day in days))):
+            yield "zones: this is missing, and the gravity model needs their population and jobs. Add zones."
+        if not self.transit and any(day.suspend for day in days):
+            yield "scenarios: suspend needs timetables. Add transit, or remove suspend."
+        if any(day.names_roads for day in days if day not in routed):
+            yield "scenarios: matrices have no roads to close or slow one by one. Give that scenario its own matrices."
+        if self.reliability and not (self.traffic.enabled and len(routed) > 1):
+            yield "reliability: this needs the traffic of two scenarios or more. Turn traffic on, and add scenarios."
+        observed = self.calibration.scenario if self.calibration else None
+        for key, name in (("calibration.scenario", observed), ("sizing.design_day", self.sizing.design_day)):
+            if name is not None and name not in names:
+                yield f'{key}: "{name}" is not a scenario. {nearest(name, names)}'
+
     @model_validator(mode="after")
     def _check(self) -> Self:
-        names = [scenario.name for scenario in self.scenarios]
-        total = sum(scenario.probability for scenario in self.scenarios)
-        all_trips = [self.trips, *(scenario.trips for scenario in self.scenarios if scenario.trips)]
-        routed = [day for day in self.scenarios if not (day.matrices or self.matrices)]
-        rules = {
-            f"scenarios: the probabilities sum to {total:.7g}. Change them so that they sum to 1.": abs(total - 1)
-            > 1e-6,
-            **{
-                f'scenarios: the name "{name}" is repeated. Give each its own.': names.count(name) > 1 for name in names
-            },
-            "roads: this is missing. Give roads, or zones and matrices.": not self.roads
-            and bool(routed or not self.zones),
-            "zones: this is missing, and the gravity model needs their population and jobs. Add zones.": (
-                not self.zones and any(trips.gravity for trips in all_trips)
-            ),
-            "scenarios: suspend needs timetables. Add transit, or remove suspend.": (
-                not self.transit and any(day.suspend for day in self.scenarios)
-            ),
-            "scenarios: matrices have no roads to close or slow one by one. Give that scenario its own matrices.": any(
-                day.close
-                or day.observed_speeds
-                or any(c.road_class or c.links or c.names or c.area for c in day.speeds)
-                for day in self.scenarios
-                if day not in routed
-            ),
-            "reliability: this needs the traffic of two scenarios or more. Turn traffic on, and add scenarios.": (
-                bool(self.reliability) and not (self.traffic.enabled and len(routed) > 1)
-            ),
-        }
-        if problems := [message for message, broken in rules.items() if broken]:
-            raise ValueError("\n".join(problems))
+        gather(
+            lambda: check_days([day.name for day in self.scenarios], [day.probability for day in self.scenarios]),
+            lambda: raise_all(self._misfits()),
+            lambda: self.solve.require_limits("operation.stages", self.operation.stages),
+        )
         return self
 
     @model_validator(mode="after")
-    def _check_analyses(self, info: ValidationInfo) -> Self:
-        names, limit = [scenario.name for scenario in self.scenarios], self.solve.limit[0]
-        if self.calibration and (day := self.calibration.scenario) is not None and day not in names:
-            raise ValueError(f'calibration.scenario: "{day}" is no scenario. {nearest(day, names)}')
-        for stage in self.operation.stages:
-            if (limit == "budget_share" and stage > 1) or (limit == "count" and stage != int(stage)):
-                raise ValueError(
-                    f"operation.stages: {stage:g} is no {limit}. List values of the kind of solve.{limit}."
-                )
+    def _share_operating_costs(self) -> Self:
+        operation, traffic = self.operation, self.traffic
+        same = {
+            "vehicle_hour_cost": operation.shuttle_hour_cost,
+            "periods_of_use": operation.days_a_year * operation.site_years,
+        }
+        absent = {key: value for key, value in same.items() if key not in traffic.model_fields_set}
+        return self.model_copy(update={"traffic": traffic.model_copy(update=absent)})
+
+    @model_validator(mode="after")
+    def _check_sweeps(self, info: ValidationInfo) -> Self:
         sweeps, problems = [], []
         for number, sweep in enumerate(self.sweeps, 1):
             try:
                 sweeps.append(checked_sweep(self, sweep, (info.context or {}).get("folder") or Path()))
             except InputError as error:
                 problems += [f"sweeps[{number}], {line}" for line in str(error).splitlines()]
-        if problems:
-            raise ValueError("\n".join(problems))
+        raise_all(problems)
         return self.model_copy(update={"sweeps": sweeps}) if sweeps else self

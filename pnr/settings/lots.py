@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from pnr.errors import require_distinct
 from pnr.settings.base import Amount, Positive, Settings, Source, Study
 from pnr.settings.inputs import TableFile
 from pnr.settings.morning import Morning
@@ -153,12 +154,7 @@ class LotsStudy(Study):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        named: dict[str, list[str]] = {
-            "cases": [case.label for case in self.cases],
-            "by_count": [scales.label for scales in self.by_count or []],
-            "sweeps": [sweep.parameter for sweep in self.sweeps],
-        }
-        for key, names in named.items():
-            if repeated := [name for name in names if names.count(name) > 1]:
-                raise ValueError(f'{key}: "{repeated[0]}" is there twice. Keep one.')
+        require_distinct("cases", (case.label for case in self.cases))
+        require_distinct("by_count", (scales.label for scales in self.by_count or []))
+        require_distinct("sweeps", (sweep.parameter for sweep in self.sweeps))
         return self

@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from pnr.errors import InputError
 from pnr.settings.base import Amount, Count, Positive, Settings, Share
 
 Method = Literal[
@@ -115,11 +116,15 @@ class Solve(Solver):
 
     @model_validator(mode="after")
     def _check_budgets(self) -> Self:
-        name = self.limit[0]
-        for value in self.budgets:
-            if (name == "budget_share" and value > 1) or (name == "count" and value != int(value)):
-                raise ValueError(f"budgets has {value:g}, which is no {name}. List values of the same kind as {name}.")
+        self.require_limits("budgets", self.budgets)
         return self
+
+    def require_limits(self, where: str, values: list[float]) -> None:
+        """Refuse values that cannot be of the same kind as the limit."""
+        name = self.limit[0]
+        for value in values:
+            if (name == "budget_share" and value > 1) or (name == "count" and value != int(value)):
+                raise InputError(f"{where}: {value:g} is no {name}. List values of the same kind as solve.{name}.")
 
     def solver(self, limit: float | None = None, **changes: object) -> Solver:
         """One run, by default the recommended plan's."""

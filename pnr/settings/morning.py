@@ -4,6 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from pnr.errors import require_distinct
 from pnr.settings.base import Amount, Positive, Settings, Share
 
 Weight = Annotated[float, Field(ge=0, le=3)]
@@ -56,6 +57,5 @@ class Morning(Settings):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if len({behaviour.name for behaviour in self.behaviours}) < len(self.behaviours):
-            raise ValueError("two behaviours have the same name. Give each its own.")
+        require_distinct("behaviours", (behaviour.name for behaviour in self.behaviours))
         return self

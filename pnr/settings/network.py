@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from pnr.settings.base import Names, Positive, Settings, Share, Source, Study
 from pnr.settings.inputs import TableFile
 from pnr.settings.reliability import Reliability
+from pnr.settings.scenarios import check_days
 
 
 class NetworkTable(TableFile):
@@ -134,13 +135,8 @@ class NetworkStudy(Study):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        problems, total = [], sum(day.probability for day in self.scenarios)
-        if self.scenarios and abs(total - 1) > 1e-6:
-            problems.append(f"scenarios: the probabilities sum to {total:.7g}. Make them sum to 1.")
-        if len({day.name for day in self.scenarios}) < len(self.scenarios):
-            problems.append("scenarios: two have the same name. Give each its own.")
-        if self.reliability and self.reliability.variability == "scenarios" and len(self.scenarios) < 2:
-            problems.append("reliability.variability: a spread needs two scenarios or more. Add some, or use column.")
-        if problems:
-            raise ValueError("\n".join(problems))
+        if days := self.scenarios:
+            check_days([day.name for day in days], [day.probability for day in days])
+        if self.reliability and self.reliability.variability == "scenarios" and len(days) < 2:
+            raise ValueError("reliability.variability: a spread needs two scenarios or more. Add some, or use column.")
         return self

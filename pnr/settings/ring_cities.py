@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from pnr.errors import require_distinct
 from pnr.settings.base import Amount, Positive, Settings, Study
 from pnr.settings.model import Method
 
@@ -100,7 +101,5 @@ class RingCitiesStudy(Study):
     def _check(self) -> Self:
         if not (self.races or self.nest_sweep or self.wait_sweep):
             raise ValueError("there is no experiment. Give races, nest_sweep or wait_sweep.")
-        names = [race.name for race in self.races]
-        if repeated := [name for name in names if names.count(name) > 1]:
-            raise ValueError(f'races: the name "{repeated[0]}" is repeated. Give each its own.')
+        require_distinct("races", (race.name for race in self.races))
         return self

@@ -4,6 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from pnr.errors import require_distinct
 from pnr.settings.base import Amount, Positive, Settings
 
 Response = Annotated[float, Field(ge=0, le=100)]
@@ -61,7 +62,5 @@ class Sizing(SpaceBounds):
     def _check_sites(self) -> Self:
         if self.min_reserve > self.max_reserve:
             raise ValueError(f"min_reserve {self.min_reserve:g} is above max_reserve {self.max_reserve:g}. Raise that.")
-        ids = [bounds.site for bounds in self.sites]
-        if repeated := [site for site in ids if ids.count(site) > 1]:
-            raise ValueError(f'sites names "{repeated[0]}" twice. Keep one.')
+        require_distinct("sites", (bounds.site for bounds in self.sites))
         return self

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Self, TypeVar, cast
 
 from pydantic import Field, model_validator
 
-from pnr.errors import InputError
+from pnr.errors import InputError, require_distinct
 from pnr.settings.base import Settings, Source, Study
 from pnr.settings.changes import Steps, as_checked, changed, given, steps_to, value_at
 from pnr.settings.load import check_study
@@ -39,8 +39,7 @@ class Sweep(Settings):
         if (size := math.prod(map(len, self.vary.values()))) > MOST_POINTS:
             raise ValueError(f"this grid has {size:,} points, each a solve. Keep it to {MOST_POINTS:,}.")
         for path, values in self.vary.items():
-            if again := [value for place, value in enumerate(values) if value in values[:place]]:
-                raise ValueError(f"{path} has {again[0]} twice. Remove one.")
+            require_distinct(path, values)
         return self
 
     def points(self) -> list[dict[str, Any]]:

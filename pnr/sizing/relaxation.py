@@ -92,9 +92,8 @@ def relax(lots: Lots, boxes: Boxes, counts: range) -> Relaxed:
         below, above = at_low[rows] - price[:, None] * low[rows], at_high[rows] - price[:, None] * high[rows]
         is_open = _opened(np.maximum(below, above), must[rows], may[rows], counts)
         up = above > below
-        return np.where(up, high[rows], low[rows]) * is_open, (np.where(up, at_high[rows], at_low[rows]) * is_open).sum(
-            1
-        )
+        value = np.where(up, at_high[rows], at_low[rows]) * is_open
+        return np.where(up, high[rows], low[rows]) * is_open, value.sum(1)
 
     first, first_value = best_at(np.zeros(len(low)), np.arange(len(low)))
     target = np.clip(first.sum(1), least_sum, most_sum)

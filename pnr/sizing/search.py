@@ -70,9 +70,8 @@ def _cuts(boxes: Boxes, relaxed: Relaxed) -> tuple[Ints, Floats]:
     rows, lot = np.arange(len(slack)), slack.argmax(1)
     first, second = relaxed.first[rows, lot], relaxed.second[rows, lot]
     at = np.where(np.minimum(first, second) > 0, first + np.clip(relaxed.weight, 0.2, 0.8) * (second - first), TINY)
-    return np.where(
-        slack[rows, lot] - relaxed.spared > 0.3 * (boxes.end - boxes.start) * share_of(boxes.end), lot, -1
-    ), at
+    range_cost = 0.3 * (boxes.end - boxes.start) * share_of(boxes.end)
+    return np.where(slack[rows, lot] - relaxed.spared > range_cost, lot, -1), at
 
 
 def _joined(*parts: Boxes) -> Boxes:

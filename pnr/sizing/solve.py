@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from pnr.arrays import Flags, Floats
-from pnr.errors import InputError, nearest
+from pnr.errors import InputError, require_among
 from pnr.sizing.equilibrium import TINY, Lots, Sensitivity, welfare_of
 from pnr.sizing.grid import MOST_LOTS, grid_search
 from pnr.sizing.search import GAP, Found, search
@@ -82,8 +82,7 @@ def _no_fit(table: pd.DataFrame, lots: Lots, unit: float, count: int) -> NoFitEr
 
 def _counts(open_lots: object, kept: Flags, method: str) -> range:
     """Return the numbers of lots that may be open."""
-    if method not in METHODS:
-        raise InputError(f'method "{method}" is unknown. {nearest(method, METHODS)}')
+    require_among("method", method, METHODS)
     if method != "auto" and open_lots != "all":
         raise InputError(f"method {method} opens every lot. Use method auto to choose among them.")
     if method == "grid" and len(kept) > MOST_LOTS:

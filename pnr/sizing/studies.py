@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pnr.errors import InputError
+from pnr.errors import InputError, located
 from pnr.settings.lots import Case, LotModel, Scales, Sweep
 from pnr.sizing.solve import NoFitError, Sizes, size
 from pnr.sizing.utilities import SIGNS
@@ -85,8 +85,6 @@ def sweep_table(lots: pd.DataFrame, model: LotModel, sweep: Sweep) -> pd.DataFra
         change: dict[str, Any] = (
             {"weights": model.model_dump()["weights"] | {name: value}} if is_weight else {name: value}
         )
-        try:
+        with located(f"sweeps, {name} at {value:g}"):
             tables.append(_attempt(lots, model, **change).assign(value=value))
-        except InputError as error:
-            raise InputError(f"sweeps, {name} at {value:g}: {error}") from None
     return pd.concat(tables, ignore_index=True)

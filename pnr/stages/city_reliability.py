@@ -10,7 +10,7 @@ from pnr.errors import InputError
 from pnr.folders import Files, Folder, files_of
 from pnr.network.reliability.city import with_spaces_to_share, with_spread
 from pnr.readers.network import network_files, read_network
-from pnr.settings.inputs import Conditions
+from pnr.settings.scenarios import Conditions
 
 
 class TrafficDay(BaseModel):

@@ -1,29 +1,23 @@
 """Congested times fed back into the location model, until the plan stops changing."""
 
-import tempfile
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from pnr.analysis.calibration import Calibration
+from pnr.analysis.plans import Scorer, best_plan
 from pnr.arrays import Floats
 from pnr.city import costs as generalised
 from pnr.city.times import road_times
 from pnr.folders import Files, Folder, files_of
-from pnr.location.choice import NestedLogit
-from pnr.location.riders import route_riders
+from pnr.location.choice import logit_of
 from pnr.network.city.effect import traffic_effect
 from pnr.progress import log
-from pnr.readers.instance import instance_files
 from pnr.settings.model import Limits, Solver
 from pnr.stages.instance import DayInputs
 from pnr.stages.prepare import demand_in
-from pnr.stages.solve import solve
 from pnr.stages.traffic import City, RoadDay
-from pnr.tables.instance import Instance
-from pnr.writing import write_folder
 
 
 def _congested_day(city: City, day: DayInputs, minutes: Floats | None, threads: int) -> generalised.Day:
@@ -34,20 +28,6 @@ def _congested_day(city: City, day: DayInputs, minutes: Floats | None, threads: 
         by_timetable = {"ride": legs["ride"]} if "lines" in legs else {}
         legs |= road_times(slowed, demand, city.sites.table("sites"), threads) | by_timetable
     return generalised.Day(day.name, day.probability, day.trip_factor, demand, legs)
-
-
-def _plan_of(instance: Instance, city: City, solver: Solver, threads: int) -> dict:
-    with tempfile.TemporaryDirectory() as scratch:
-        folder, solved = Folder(Path(scratch, "built")), Folder(Path(scratch, "solved"))
-        write_folder(folder.root, {f"instance/{name}": table for name, table in instance_files(instance).items()})
-        files = solve(instance=folder, choice=city.choice, solver=solver, seed=city.seed, threads=threads)
-        write_folder(solved.root, files)
-        return solved.facts("plan")
-
-
-def _expected_riders(instance: Instance, city: City, open_sites: list[str]) -> float:
-    riders = route_riders(instance, NestedLogit(city.choice.theta, city.choice.nest), open_sites)
-    return float((riders.riders * riders.scenario.map(instance.scenarios.set_index("scenario").probability)).sum())
 
 
 def feed_back_congestion(
@@ -63,7 +43,7 @@ def feed_back_congestion(
 ) -> Files:
     recommended = open_sites = city.plan.facts("plan")["open"]
     seen = {name: [folder.table("roads").minutes.to_numpy()] for name, folder in first.items() if folder.facts()}
-    rows = []
+    rows, logit = [], logit_of(city.choice)
     for number in range(1, rounds + 1):
         if number > 1:
             for day in days:
@@ -75,21 +55,20 @@ def feed_back_congestion(
         instance = generalised.build_instance(loaded, city.sites.table("sites"), city.costs, limits)
         if fit:
             instance = Calibration(**fit.facts()["fitted"]).applied(instance, city.choice.theta)
-        plan = _plan_of(instance, city, solver, threads)
-        opened, closed = (
-            [site for site in a if site not in b] for a, b in ((plan["open"], open_sites), (open_sites, plan["open"]))
-        )
-        open_sites = plan["open"]
+        plan, scorer = best_plan(instance, logit, solver, city.seed, threads), Scorer(instance, logit)
+        opened = [site for site in plan.open if site not in open_sites]
+        closed = [site for site in open_sites if site not in plan.open]
+        open_sites = plan.open
         rows.append(
             {
                 "round": number,
                 "opened": ", ".join(opened),
                 "closed": ", ".join(closed),
-                "riders": _expected_riders(instance, city, open_sites),
-                "recommended_riders": _expected_riders(instance, city, recommended),
+                "riders": scorer.expected(open_sites),
+                "recommended_riders": scorer.expected(recommended),
             }
         )
         log.info("Feedback round %d: %d sites opened, %d closed", number, len(opened), len(closed))
         if settled := not (opened or closed):
             break
-    return files_of({"rounds": pd.DataFrame(rows)}, settled=settled) | {"plan.json": plan}
+    return files_of({"rounds": pd.DataFrame(rows)}, settled=settled) | {"plan.json": plan.to_dict()}

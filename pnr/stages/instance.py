@@ -4,10 +4,9 @@ import numpy as np
 from pydantic import BaseModel
 
 from pnr.city import costs as generalised
-from pnr.folders import Files, Folder, files_of
+from pnr.folders import Files, Folder, files_of, instance_folder
 from pnr.location.choice import NestedLogit
 from pnr.location.routes import build_routes
-from pnr.readers.instance import instance_files
 from pnr.settings.model import Costs, Limits
 from pnr.stages.prepare import demand_in
 
@@ -28,6 +27,5 @@ def build_instance(*, days: list[DayInputs], sites: Folder, costs: Costs, limits
         for day in days
     ]
     instance = generalised.build_instance(loaded, sites.table("sites"), costs, limits)
-    tables = {f"instance/{name}": content for name, content in instance_files(instance).items()}
     served = np.diff(build_routes(instance, NestedLogit(1.0)).start) > 0
-    return tables | files_of({"fates": generalised.trip_fates(loaded, instance, served)})
+    return instance_folder(instance) | files_of({"fates": generalised.trip_fates(loaded, instance, served)})

@@ -6,8 +6,7 @@ from pydantic import BaseModel
 from pnr.analysis.fleet import daily_costs, fleet_by_scenario, route_service, shuttles_to_buy
 from pnr.analysis.staging import build_order
 from pnr.folders import Files, Folder, files_of
-from pnr.location.choice import NestedLogit
-from pnr.readers.instance import read_instance
+from pnr.location.choice import logit_of
 from pnr.settings.analysis import Operation
 from pnr.settings.model import Choice, Solver
 
@@ -44,6 +43,6 @@ def size_fleet(*, plan: Folder, days: list[ServiceDay], slowness: float, setting
 def order_building(
     *, instance: Folder, choice: Choice, plan: Folder, limits: list[float], solver: Solver, seed: int
 ) -> Files:
-    tables, logit = read_instance(instance.root / "instance"), NestedLogit(choice.theta, choice.nest)
+    tables, logit = instance.instance(), logit_of(choice)
     stages, sites = build_order(tables, logit, plan.facts("plan")["open"], limits, solver, seed)
     return files_of({"stages": stages, "sites": sites})

@@ -10,7 +10,20 @@ from pnr.settings.load import study_class
 
 # The modules of `pnr.report.sections`, in the order of the page.
 _TOPICS = {
-    "city": ("decision", "riders", "spaces", "analysis", "traffic", "city_reliability", "comparison", "account"),
+    "city": (
+        "decision",
+        "riders",
+        "spaces",
+        "own_plans",
+        "operation",
+        "resilience",
+        "sweeps",
+        "calibration",
+        "traffic",
+        "city_reliability",
+        "comparison",
+        "account",
+    ),
     "ring-cities": ("ring_cities",),
     "lots": ("lots",),
     "network": ("network",),

@@ -1,23 +1,30 @@
 """Solver runs, a job a setting."""
 
-from pnr.analysis.plans import finished
-from pnr.errors import InputError
+from pnr.analysis.plans import best_plan
+from pnr.errors import located
 from pnr.folders import Files, Folder, files_of
-from pnr.location.choice import NestedLogit
+from pnr.location.choice import NestedLogit, logit_of
+from pnr.location.plan import Plan
 from pnr.location.riders import route_riders
-from pnr.location.solve import locate
-from pnr.readers.instance import read_instance
 from pnr.settings.model import Choice, Solver
+from pnr.tables.instance import Instance
+
+
+def _plan_files(instance: Instance, logit: NestedLogit, plan: Plan) -> Files:
+    return files_of({"riders": route_riders(instance, logit, plan.open)}) | {"plan.json": plan.to_dict()}
 
 
 def solve(*, instance: Folder, choice: Choice, solver: Solver, seed: int, threads: int) -> Files:
-    tables, logit = read_instance(instance.root / "instance"), NestedLogit(choice.theta, choice.nest)
-    options = solver.model_dump(exclude={"budget", "budget_share", "count"})
-    name, value = solver.limit
-    try:
-        plan = finished(locate(tables, choice=logit, seed=seed, threads=threads, **options | {name: value}))
-    except InputError as error:
-        raise InputError(f"solve: {error}") from None
-    return files_of({"riders": route_riders(tables, logit, plan.open)}, limit=name, value=value) | {
-        "plan.json": plan.to_dict()
-    }
+    tables, logit = instance.instance(), logit_of(choice)
+    with located("solve"):
+        return _plan_files(tables, logit, best_plan(tables, logit, solver, seed, threads, or_nothing=False))
+
+
+def solve_variant(
+    *, instance: Folder, choice: Choice, solver: Solver, seed: int, scenario: str | None, threads: int
+) -> Files:
+    tables, logit = instance.instance(), logit_of(choice)
+    if scenario is not None:
+        tables = tables.only(scenario)
+    with located("sweeps"):
+        return _plan_files(tables, logit, best_plan(tables, logit, solver, seed, threads))

@@ -6,7 +6,8 @@ from pnr.city.matrices import matrix_times, read_skims
 from pnr.city.scenarios import roads_under
 from pnr.city.times import road_times
 from pnr.folders import Files, Folder, files_of
-from pnr.settings.inputs import Conditions, Zones
+from pnr.settings.inputs import Zones
+from pnr.settings.scenarios import Conditions
 from pnr.stages.prepare import demand_in
 
 

@@ -6,14 +6,13 @@ import pandas as pd
 from pydantic import BaseModel
 
 from pnr.city.scenarios import roads_under
-from pnr.folders import Files, Folder, files_of
-from pnr.location.choice import NestedLogit
+from pnr.folders import Files, Folder, files_of, inside
+from pnr.location.choice import logit_of
 from pnr.network.city.day import CityDay
 from pnr.network.city.effect import traffic_effect
-from pnr.readers.instance import read_instance
 from pnr.readers.network import network_files
-from pnr.settings.inputs import Conditions
 from pnr.settings.model import Choice, Costs
+from pnr.settings.scenarios import Conditions
 from pnr.settings.traffic import Traffic
 from pnr.stages.instance import DayInputs
 from pnr.stages.prepare import demand_in
@@ -53,9 +52,9 @@ class City(BaseModel):
             trip_factor=day.trip_factor,
             hours=day.hours,
             legs={name: day.times.table(name) for name in ("ride", "lines") if any(day.times.root.glob(f"{name}.*"))},
-            instance=read_instance(self.instance.root / "instance").only(day.name),
+            instance=self.instance.instance().only(day.name),
             minute_scale=self.instance.facts().get("minute_scale", 1.0),
-            choice=NestedLogit(self.choice.theta, self.choice.nest),
+            choice=logit_of(self.choice),
             sites=self.sites.table("sites"),
             open=open_sites,
             spaces=self.spaces.table("spaces").set_index("site").spaces if self.spaces else pd.Series(dtype=float),
@@ -70,5 +69,5 @@ def assign_traffic(*, city: City, day: RoadDay, threads: int) -> Files:
     scenario = city.on(day, city.plan.facts("plan")["open"])
     if (effect := traffic_effect(scenario, threads)) is None:
         return files_of({})
-    network = {f"network/{name}": content for name, content in network_files(effect.network).items()}
+    network = inside("network", network_files(effect.network))
     return network | files_of(effect.tables, theta=scenario.theta, constants=effect.constants, notes=effect.notes)

@@ -1,4 +1,4 @@
-"""Plans under other settings than the study's own, and what they say about the recommended one."""
+"""What plans under other settings say about the recommended one."""
 
 from functools import lru_cache
 from pathlib import Path
@@ -7,16 +7,14 @@ import pandas as pd
 from pydantic import BaseModel
 
 from pnr.analysis.evaluation import evaluate
-from pnr.analysis.plans import Scorer, best_plan, finished, narrowed
+from pnr.analysis.plans import Scorer, finished
 from pnr.analysis.resilience import closure_losses, compare_plans
 from pnr.analysis.sweeps import choice_counts, score_point
-from pnr.errors import InputError
+from pnr.errors import located
 from pnr.folders import Files, Folder, files_of
-from pnr.location.choice import NestedLogit
+from pnr.location.choice import NestedLogit, logit_of
 from pnr.location.plan import Plan
-from pnr.location.riders import route_riders
 from pnr.progress import Progress
-from pnr.readers.instance import read_instance
 from pnr.readers.site_ids import read_site_ids
 from pnr.settings.analysis import OwnPlan
 from pnr.settings.model import Choice, Solver
@@ -37,23 +35,10 @@ def _plan_in(job: Folder) -> Plan:
     return Plan.from_dict(job.facts("plan"))
 
 
-def solve_variant(
-    *, instance: Folder, choice: Choice, solver: Solver, seed: int, scenario: str | None, threads: int
-) -> Files:
-    tables, logit = read_instance(instance.root / "instance"), NestedLogit(choice.theta, choice.nest)
-    if scenario is not None:
-        tables = narrowed(tables, scenario=scenario)
-    try:
-        plan = best_plan(tables, logit, solver, seed, threads)
-    except InputError as error:
-        raise InputError(f"sweeps: {error}") from None
-    return files_of({"riders": route_riders(tables, logit, plan.open)}) | {"plan.json": plan.to_dict()}
-
-
 def score_sweep(*, points: list[Point], recommended: Folder, sites: Folder) -> Files:
     @lru_cache(1)
     def scorer(instance: Path, theta: float, nest: float) -> Scorer:
-        return Scorer(read_instance(instance / "instance"), NestedLogit(theta, nest))
+        return Scorer(Folder(instance).instance(), NestedLogit(theta, nest))
 
     kept = sites.table("sites")
     kept = kept[kept.site.isin(_plan_in(recommended).open) & ~kept.existing]
@@ -77,7 +62,7 @@ def score_sweep(*, points: list[Point], recommended: Folder, sites: Folder) -> F
 def assess_resilience(
     *, instance: Folder, choice: Choice, overall: list[tuple[str, Folder]], own: list[tuple[str, Folder]]
 ) -> Files:
-    tables, logit = read_instance(instance.root / "instance"), NestedLogit(choice.theta, choice.nest)
+    tables, logit = instance.instance(), logit_of(choice)
     by_objective, by_scenario = ({name: _plan_in(job) for name, job in jobs} for jobs in (overall, own))
     closures = {"closures": closure_losses(tables, logit, by_objective[overall[0][0]].open)}
     if not own:
@@ -94,12 +79,10 @@ def assess_resilience(
 
 
 def evaluate_list(*, instance: Folder, choice: Choice, solver: Solver, seed: int, own: OwnPlan, threads: int) -> Files:
-    tables, logit = read_instance(instance.root / "instance"), NestedLogit(choice.theta, choice.nest)
+    tables, logit = instance.instance(), logit_of(choice)
     options = solver.model_dump(include={"gap", "effort", "time_limit"})
-    try:
+    with located(f'evaluate "{own.name}"'):
         sites = read_site_ids(own.table, tables.sites.site) if own.table else own.sites or []
         result = evaluate(tables, sites, choice=logit, seed=seed, threads=threads, **options)
-    except InputError as error:
-        raise InputError(f'evaluate "{own.name}": {error}') from None
     finished(result.best)
     return files_of({}, verdict=result.verdict()) | {"evaluation.json": result.to_dict()}

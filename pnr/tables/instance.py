@@ -1,12 +1,13 @@
 """A location instance: the seam between a city and a solver."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import pandas as pd
 
-from pnr.errors import InputError, gather, raise_all
+from pnr.errors import gather, raise_all, require_among
+from pnr.settings.scenarios import check_probabilities
 from pnr.tables.columns import Column, check_table, fault, source_of, unknown_ids
 
 _MINUTES = Column("minutes", "number", small=True)
@@ -41,12 +42,6 @@ KEYS = {
     "ride": ("scenario", "pickup", "dropoff"),
     "egress": ("dropoff", "destination"),
 }
-
-
-def check_probabilities(total: float, where: str) -> None:
-    """Refuse scenario probabilities that do not sum to 1."""
-    if abs(total - 1) > 1e-6:
-        raise InputError(f"{where}: the probabilities sum to {total:.7g}. Change them so that they sum to 1.")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -100,8 +95,20 @@ class Instance:
 
     def only(self, scenario: str) -> "Instance":
         """Return the instance in which one scenario is certain."""
+        require_among("scenario", scenario, list(self.scenarios.scenario))
         kept = {name: table[table.scenario == scenario] for name, table in self.tables().items() if "scenario" in table}
-        return replace(self, **kept | {"scenarios": kept["scenarios"].assign(probability=1.0)})
+        return trimmed(self.tables() | kept | {"scenarios": kept["scenarios"].assign(probability=1.0)})
 
     def __repr__(self) -> str:
         return f"Instance({len(self.sites)} sites, {len(self.scenarios)} scenarios, {len(self.trips)} rows of trips)"
+
+
+def trimmed(tables: dict[str, pd.DataFrame]) -> Instance:
+    """Return the instance of some tables, without the legs whose trips or sites were taken out."""
+    known = {end: tables["trips"][end].unique() for end in ("origin", "destination")}
+    known |= dict.fromkeys(("pickup", "dropoff"), tables["sites"].site)
+    tables = dict(tables)
+    for name in ("access", "ride", "egress"):
+        for end in known.keys() & set(tables[name]):
+            tables[name] = tables[name][tables[name][end].isin(known[end])]
+    return Instance(**tables)

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from pnr.analysis.plans import Scorer, best_plan, narrowed
+from pnr.analysis.plans import Scorer, best_plan
 from pnr.analysis.resilience import closure_losses, compare_plans
 from pnr.settings.model import Solver
 from tests.location.cases import Case, random_case
@@ -15,16 +15,14 @@ def plans_of(case):
         return best_plan(instance, case.choice, Solver(**case.limit, gap=0, objective=objective))
 
     overall = {objective: solved(case.instance, objective) for objective in ("expected", "worst-case")}
-    return overall, {name: solved(narrowed(case.instance, scenario=name)) for name in case.instance.scenarios.scenario}
+    return overall, {name: solved(case.instance.only(name)) for name in case.instance.scenarios.scenario}
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_every_figure_equals_enumeration(seed):
     case = random_case(seed)
     found = compare_plans(Scorer(case.instance, case.choice), *plans_of(case))
-    days = {
-        name: Case(narrowed(case.instance, scenario=name), case.choice, case.limit) for name in found.riders.scenario
-    }
+    days = {name: Case(case.instance.only(name), case.choice, case.limit) for name in found.riders.scenario}
     foresight = sum(chance * days[name].optimum() for name, chance in case.instance.scenarios.to_numpy())
     plans = found.plans.set_index("made_for")
     assert found.information == pytest.approx(foresight - case.optimum(), abs=1e-6)

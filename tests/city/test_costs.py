@@ -9,8 +9,9 @@ from pnr.city.times import road_times
 from pnr.city.trips import ENDS_OUTSIDE, SAME_PLACE, place_trips
 from pnr.location.choice import NestedLogit
 from pnr.location.routes import build_routes
-from pnr.settings.inputs import Conditions, TripSettings
+from pnr.settings.inputs import TripSettings
 from pnr.settings.model import Costs, Limits
+from pnr.settings.scenarios import Conditions
 from tests.city.towns import town, written
 
 SITES = pd.DataFrame(

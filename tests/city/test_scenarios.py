@@ -2,7 +2,7 @@ import pytest
 
 from pnr.city.scenarios import roads_under
 from pnr.errors import InputError
-from pnr.settings.inputs import Conditions
+from pnr.settings.scenarios import Conditions
 from tests.city.towns import town, written
 
 EAST = {"box": [3000, 500, 4500, 1500]}

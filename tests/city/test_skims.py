@@ -8,7 +8,7 @@ from pnr.city.matrices import read_skims
 from pnr.errors import InputError
 from pnr.folders import Folder
 from pnr.jobs import inputs
-from pnr.settings.inputs import Matrices
+from pnr.settings.scenarios import Matrices
 from tests.city.towns import model_study, town, written
 from tests.extracts import STREETS, extract, keypad
 from tests.feeds import TUESDAY, write_feed

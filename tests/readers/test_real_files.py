@@ -7,7 +7,8 @@ from pnr.readers.places import read_sites, read_zones
 from pnr.readers.roads import read_roads
 from pnr.readers.tntp import read_tntp_links
 from pnr.readers.trips import read_trips
-from pnr.settings.inputs import Matrix, RoadSettings, SiteList, TripSettings, Zones
+from pnr.settings.inputs import RoadSettings, SiteList, TripSettings, Zones
+from pnr.settings.scenarios import Matrix
 
 
 @pytest.fixture(autouse=True)

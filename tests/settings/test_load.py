@@ -17,7 +17,7 @@ def problems(**changes):
         ({"choise": {}}, 'study.yaml, choise: this key is unknown. Did you mean "choice"?'),
         ({"scenarios": [{"name": "a", "probability": 1, "speed": []}]}, "scenarios[1].speed: this key is unknown. Did"),
         ({"scenarios": [{"name": "a", "probability": 0.9}]}, "the probabilities sum to 0.9"),
-        ({"scenarios": [{"name": "a", "probability": 0.5}] * 2}, 'the name "a" is repeated'),
+        ({"scenarios": [{"name": "a", "probability": 0.5}] * 2}, 'scenarios: "a" is repeated'),
         ({"scenarios": [{"name": "a"}]}, "scenarios[1].probability: this is missing"),
         ({"solve": {"budget": -1}}, "solve.budget: -1 will not do"),
         ({"costs": {"fare": None}}, "costs.fare: nothing will not do"),
@@ -26,6 +26,7 @@ def problems(**changes):
         ({"name": "../elsewhere"}, "name: '../elsewhere' will not do"),
         ({"trips": {"file": "absent.csv"}}, 'there is no file "absent.csv"'),
         ({"trips": {"file": {"url": "http://127.0.0.1/a.csv"}}}, "sha256 is missing"),
+        ({"sizing": {"design_day": "snwo"}}, 'sizing.design_day: "snwo" is not a scenario. Did you mean "snow"?'),
         ({"kind": "citty"}, 'Did you mean "city"?'),
         ({"version": 2}, "Upgrade pnr"),
     ],
@@ -36,6 +37,13 @@ def test_a_wrong_setting_is_named_with_its_cause(changes, message):
 
 def test_every_wrong_setting_is_named_at_once():
     assert len(problems(choice={"theta": 0, "nest": 2}, limits={"acess_minutes": 3}).splitlines()) == 3
+
+
+def test_traffic_takes_the_costs_of_operation_unless_it_has_its_own():
+    operation = {"shuttle_hour_cost": 80, "days_a_year": 200, "site_years": 10}
+    shared = check_study(small_city(operation=operation)).traffic
+    assert (shared.vehicle_hour_cost, shared.periods_of_use) == (80, 2000)
+    assert check_study(small_city(operation=operation, traffic={"vehicle_hour_cost": 9})).traffic.vehicle_hour_cost == 9
 
 
 def test_a_local_file_with_another_hash_is_refused(tmp_path):

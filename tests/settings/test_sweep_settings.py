@@ -85,7 +85,7 @@ def test_swept_files_are_found_beside_the_study_and_survive_saving(tmp_path):
         ({"scenarios.probability": [0.5]}, "a list of 3 probabilities"),
         ({"transit.walk_m": [100]}, "transit.feeds: this is missing"),
         ({"solve.budgets": [[1]]}, "Vary the setting itself"),
-        ({"costs.fare": [1, 1.0]}, "twice"),
+        ({"costs.fare": [1, 1.0]}, "is repeated"),
         ({"costs.fare": []}, "at least 1 item"),
         ({"costs.fare": list(range(40)), "seed": list(range(40))}, "1,600 points"),
     ],

@@ -58,7 +58,7 @@ def test_a_planners_own_lots_are_reported_even_where_a_case_or_a_sweep_does_not_
     [
         ({"sweeps": [{"parameter": "frequency", "values": [1, 2]}]}, "a weight changes nothing"),
         ({"cases": [{"published": {"capacity": [1], "flow": [1]}}]}, "for each of 2 lots"),
-        ({"cases": [{}, {}]}, "there twice"),
+        ({"cases": [{}, {}]}, "is repeated"),
         ({"model": MODEL | {"low_scale": 9}}, "lots.csv scaled by 9 to 1, row 2"),
     ],
 )

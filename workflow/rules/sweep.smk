@@ -41,7 +41,7 @@ rule solve_variant:
     output:
         directory(jobs.folder("solve_variant")),
     params:
-        job=jobs.calling("variants.solve_variant"),
+        job=jobs.calling("solve.solve_variant"),
     log:
         jobs.log("solve_variant"),
     threads: 1

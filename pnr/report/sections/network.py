@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from pnr.folders import Folder
+from pnr.folders import Folder, inside
 from pnr.readers.network import network_files, read_network
 from pnr.report.blocks import Block, Caution, Parts, Section
 from pnr.report.sections import network_design, reliability
@@ -28,7 +28,7 @@ def _overview(study: NetworkStudy, parts: Parts) -> Section:
         blocks.append(Caution("The scenarios are not used. They need design, or reliability.variability: scenarios."))
     if study.caution:
         blocks.append(Caution(study.caution))
-    return Section("Recommendation", blocks, {f"network/{name}": it for name, it in network_files(network).items()})
+    return Section("Recommendation", blocks, inside("network", network_files(network)))
 
 
 def sections(study: NetworkStudy, parts: Parts) -> Iterator[Section]:

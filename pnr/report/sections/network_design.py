@@ -8,7 +8,7 @@ from pnr.folders import Folder
 from pnr.report.blocks import Block, Chart, Facts, Parts, Section, Shown, Table
 from pnr.report.charts import bars
 from pnr.report.network_map import change_map
-from pnr.report.words import amount, counted, listed
+from pnr.report.words import amount, counted, listed, search_fact
 from pnr.settings.network import NetworkStudy
 
 CASES = {"status_quo": "status quo", "design": "design"}
@@ -34,7 +34,6 @@ def headline(parts: Parts) -> list[Block]:
     advice = advice if found["built"] else "build no lot"
     if runs := listed(f"{line} at {count}" for line, count in found["frequency"].items()):
         advice += f" and run {runs} departures an hour"
-    proof = ("optimal", "every design was tried") if found["status"] == "optimal" else ("none", "the best one found")
     return [
         f"For the least social cost, {advice}.",
         Facts(
@@ -44,7 +43,7 @@ def headline(parts: Parts) -> list[Block]:
                     (f"{MODES[mode]} trips", amount(after[mode]), f"{amount(before[mode])} in the status quo")
                     for mode in ("car", "park_and_ride")
                 ),
-                ("Proof", *proof),
+                search_fact(found["status"]),
             ]
         ),
     ]

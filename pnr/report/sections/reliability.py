@@ -10,7 +10,7 @@ from pnr.report.blocks import Block, Caution, Chart, Facts, Parts, Section, Show
 from pnr.report.charts import bars
 from pnr.report.network_map import change_map
 from pnr.report.sections.reliability_sweeps import described, published_section, sweep_section
-from pnr.report.words import amount, counted
+from pnr.report.words import amount, counted, search_fact
 from pnr.settings.reliability import Reliability
 
 _DESIGNS = {"empty": "No lot", "best": "Best design"}
@@ -20,7 +20,6 @@ def headline(settings: Reliability, parts: Parts) -> list[Block]:
     found = parts["design"].facts("design")
     nothing = found["empty"]["disutility"]
     without = found["certain_disutility"] / nothing if nothing else 1.0
-    proof = ("optimal", "every design was tried") if found["status"] == "optimal" else ("none", "the best one found")
     blocks: list[Block] = [
         f"For reliable travel times, build {described(found['spaces'])}.",
         Facts(
@@ -28,7 +27,7 @@ def headline(settings: Reliability, parts: Parts) -> list[Block]:
                 ("Reliability", f"{found['reliability']:.3f}", f"{without:.3f} with no lot"),
                 ("Disutility saved", f"{1 - found['disutility'] / (nothing or 1):.1%}", "against building nothing"),
                 ("Cost", f"{found['cost']:,.10g}", f"of a budget of {settings.budget:,.10g}"),
-                ("Proof", *proof),
+                search_fact(found["status"]),
             ]
         ),
     ]

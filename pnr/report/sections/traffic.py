@@ -96,7 +96,8 @@ def _frequencies(study: CityStudy, jobs: Mapping[str, Folder], best: Outcome) ->
     }
     settings = study.traffic
     kind = (
-        f"Each pickup has one shuttle line, with at least {settings.min_frequency} departures an hour."
+        f"Here all of a pickup's riders share one line, with vehicles of {settings.seats:g} seats and at least "
+        f"{settings.min_frequency} departures an hour."
         if lines.shuttle.any()
         else "A line runs at least as often as today. Only the waits of those who park and ride count for more."
     )

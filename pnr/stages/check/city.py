@@ -22,7 +22,8 @@ from pnr.readers.places import read_sites, read_zones
 from pnr.readers.trips import read_trips
 from pnr.report.words import counted
 from pnr.settings.city import CityStudy
-from pnr.settings.inputs import Area, Matrix, TripSettings
+from pnr.settings.inputs import Area, TripSettings
+from pnr.settings.scenarios import Matrix
 from pnr.settings.tree import found_in
 from pnr.stages.check.findings import Findings
 from pnr.stages.check.lists import check_lists

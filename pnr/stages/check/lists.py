@@ -16,6 +16,7 @@ from pnr.tables.columns import require_known
 def check_lists(study: CityStudy, sites: pd.Series | None, found: Findings) -> None:
     """Read the lists, and match them with the `sites` if all of those are known."""
     typed = {f'evaluate "{own.name}"': own.sites or [] for own in study.evaluate}
+    typed["sizing.sites"] = [bounds.site for bounds in study.sizing.sites]
     for observed in found_in(study, Observed):
         typed["calibration.open"] = observed.open
         if observed.counts and (counts := found.attempt(read_listed, observed.counts, COUNTS)) is not None:

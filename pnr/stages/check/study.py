@@ -10,14 +10,14 @@ from pnr.readers.retrieve import retrieve
 from pnr.readers.sizing import listed_lots
 from pnr.settings.base import Source, Study
 from pnr.settings.city import CityStudy
-from pnr.settings.inputs import Scenario, SiteList
+from pnr.settings.inputs import SiteList
 from pnr.settings.load import check_study, read_yaml
 from pnr.settings.lots import LotTable
 from pnr.settings.network import NetworkStudy
+from pnr.settings.scenarios import Scenario, check_probabilities
 from pnr.settings.tree import found_in
 from pnr.stages.check.city import CityCheck
 from pnr.stages.check.findings import Findings
-from pnr.tables.instance import check_probabilities
 
 
 def _sound_part(content: dict[str, Any], folder: Path) -> tuple[CityStudy, set[str]]:

@@ -40,10 +40,15 @@ def small_city(**changes):
     }
 
 
-def _calls():
+def rule_texts():
+    """Return the text of each rule, from its name on."""
     text = "".join(path.read_text() for path in (ROOT / "workflow" / "rules").glob("*.smk"))
-    rules = re.split(r"^rule ", text, flags=re.MULTILINE)
-    return dict(found.groups() for rule in rules if (found := re.match(r'(?s)(\w+):.*?calling\(\s*"([\w.]+)"', rule)))
+    return re.split(r"^rule ", text, flags=re.MULTILINE)[1:]
+
+
+def _calls():
+    matches = (re.match(r'(?s)(\w+):.*?calling\(\s*"([\w.]+)"', rule) for rule in rule_texts())
+    return dict(found.groups() for found in matches if found)
 
 
 def run_jobs(settings, folder, last=report):

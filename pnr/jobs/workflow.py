@@ -1,7 +1,6 @@
 """What the rule files ask about a study's jobs."""
 
 import atexit
-import math
 import os
 import shutil
 import sys
@@ -15,8 +14,11 @@ from filelock import FileLock, Timeout
 from pnr.errors import InputError
 from pnr.jobs.job import Job, in_order, needs, plain
 from pnr.jobs.reports import report
+from pnr.jobs.resources import requested, solving_allowance
 from pnr.settings.base import Source, Study
+from pnr.settings.inputs import RoadSettings
 from pnr.settings.load import study_from_config
+from pnr.settings.tree import found_in
 from pnr.sources import code_hash
 
 
@@ -24,11 +26,6 @@ def _stop(message: object) -> None:
     """End Snakemake with one message. An exception would come out under a traceback."""
     print(f"error: {message}", file=sys.stderr, flush=True)
     os._exit(2)
-
-
-def _megabytes(paths: Any) -> float:
-    files = [file for path in map(Path, paths) for file in (path.rglob("*") if path.is_dir() else [path])]
-    return sum(file.stat().st_size for file in files if file.is_file()) / 1e6
 
 
 def problems_in(logs: Path) -> list[str]:
@@ -49,6 +46,8 @@ class Jobs:
             need for job in self._jobs.values() for need in needs(job.arguments) if isinstance(need, Source)
         ]
         self.files = sorted({str(file) for source in self._sources for file in source.files()})
+        roads = found_in([job.arguments for job in self._jobs.values()], RoadSettings)
+        self.asks_openstreetmap = any(settings.place or settings.within for settings in roads)
 
     @classmethod
     def from_config(cls, config: Mapping[str, Any], workflow: Any) -> "Jobs":
@@ -58,6 +57,12 @@ class Jobs:
         except InputError as error:
             _stop(error)
             raise
+
+    def _job(self, wildcards: Any) -> Job:
+        # A job on a cluster reads the study again, perhaps hours after it was submitted.
+        if wildcards.key not in self._jobs:
+            _stop(f"{self.work}: the study has no job {wildcards.key}. If it was edited while it ran, run it again.")
+        return self._jobs[wildcards.key]
 
     def folder(self, rule: str) -> str:
         return f"{self.work}/{rule}/{{key}}"
@@ -73,7 +78,7 @@ class Jobs:
                 for need in needs(value)
                 for path in ([need.folder(self.work)] if isinstance(need, Job) else need.files())
             ]
-            for name, value in self._jobs[wildcards.key].arguments.items()
+            for name, value in self._job(wildcards).arguments.items()
         }
         return {name: list(dict.fromkeys(paths)) for name, paths in named.items() if paths}
 
@@ -84,7 +89,7 @@ class Jobs:
 
     def calling(self, call: str, *folders: str) -> Callable[[Any], dict[str, Any]]:
         """Return a rule's `params`: its function in `pnr.stages`, its slice of the settings and its code's hash."""
-        return lambda wildcards: self._params(call, plain(self._jobs[wildcards.key].arguments, self.work), *folders)
+        return lambda wildcards: self._params(call, plain(self._job(wildcards).arguments, self.work), *folders)
 
     def download(self, wildcards: Any) -> dict[str, Any]:
         """Return the `params` of `retrieve`. They have no code hash: the file's own hash says that it is right."""
@@ -101,11 +106,16 @@ class Jobs:
     @staticmethod
     def scaled(base: float, per_input_mb: float = 0.0) -> Callable[..., int]:
         """Return a resource that grows with a job's input, and doubles on each retry."""
+        return lambda wildcards, input, attempt: requested(base, per_input_mb, input, attempt)  # noqa: A006, ARG005
 
-        def amount(wildcards: Any, input: Any, attempt: int) -> int:  # noqa: A002, ARG001
-            return int(math.ceil(base + per_input_mb * _megabytes(input)) * 2 ** (attempt - 1))
+    def solving(self, base: float, per_input_mb: float = 0.0) -> Callable[..., int]:
+        """Return a run time as `scaled` does, with room for the effort or the time limit that the study sets."""
 
-        return amount
+        def minutes(wildcards: Any, input: Any, attempt: int) -> int:  # noqa: A002
+            factor, limits = solving_allowance(self._job(wildcards))
+            return requested(factor * base + limits, factor * per_input_mb, input, attempt)
+
+        return minutes
 
     def start(self) -> None:
         """Lock the study and clear what a killed run left. The system frees this lock however the run ends."""

@@ -9,7 +9,7 @@ import socket
 import subprocess
 import time
 
-PROGRAMS = ("munged", "slurmctld", "slurmd")
+PROGRAMS = ("munged", "slurmctld", "slurmd", "setpriv")
 CLIENTS = ("srun", "sbatch", "squeue", "sinfo", "scontrol", "scancel", "sacct", "sacctmgr")
 PATH = os.pathsep.join([os.environ["PATH"], "/usr/sbin"])
 
@@ -80,7 +80,9 @@ def running_slurm(folder):
 
         def start(*command):
             log = stack.enter_context((folder / f"{command[0]}.log").open("w"))
-            daemon = stack.enter_context(subprocess.Popen(command, env=env, stdout=log, stderr=log))
+            # The daemons end with this process, even if it is killed.
+            tied = ("setpriv", "--pdeathsig", "TERM", *command)
+            daemon = stack.enter_context(subprocess.Popen(tied, env=env, stdout=log, stderr=log))
             stack.callback(daemon.terminate)
 
         files = [f"--{name}-file={folder}/munge.{name}" for name in ("key", "pid", "seed")]

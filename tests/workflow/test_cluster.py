@@ -1,10 +1,11 @@
 import shutil
+import sys
 import tempfile
 from pathlib import Path
 
 import pytest
 
-from tests.studies import ROOT, finished, published, small_city, snakemake_command, write_study
+from tests.studies import finished, published, small_city, snakemake_command, write_study
 from tests.workflow.slurm import PATH, PROGRAMS, running_slurm
 
 
@@ -12,18 +13,19 @@ from tests.workflow.slurm import PATH, PROGRAMS, running_slurm
 def test_a_study_through_slurm_gives_the_local_results(tmp_path):
     missing = [name for name in PROGRAMS if not shutil.which(name, path=PATH)]
     assert not missing, "install SLURM and MUNGE, on Debian with: apt-get install slurm-wlm munge"
-    local, remote = tmp_path / "local", tmp_path / "remote"
+    local, remote = tmp_path / "local", tmp_path / "Études à distance"
     for folder in (local, remote):
         folder.mkdir()
-        study = write_study(folder, small_city(solve={"budget": 3_500_000, "budgets": [2_000_000]}))
+        settings = small_city(name="ma démo", solve={"budget": 3_500_000, "budgets": [2_000_000]})
+        study = write_study(folder, settings, "mon étude.yaml")
     finished(snakemake_command(study), local)
-    options = ("--profile", str(ROOT / "profiles/slurm"), "--slurm-init-seconds-before-status-checks", "2")
+    command = [Path(sys.executable).with_name("pnr"), "run", study, "--profile", "slurm", "--snakemake"]
+    command += ["--slurm-init-seconds-before-status-checks", "2", "--seconds-between-status-checks", "2"]
     # A socket's path must be short, which pytest's folders are not.
     with tempfile.TemporaryDirectory() as home, running_slurm(Path(home)) as env:
-        finished(
-            snakemake_command(study, *options, "--seconds-between-status-checks", "2"), remote, env=env, timeout=1500
-        )
+        # An empty cache makes jobs that start together compile the same kernels.
+        finished(command, remote, env=env | {"PNR_CACHE_DIR": home}, timeout=1500)
         jobs = Path(home, "jobs.txt").read_text().splitlines()
     assert len(jobs) >= 8
     assert all("JobState=COMPLETED" in job for job in jobs)
-    assert published(remote / "results/default") == published(local / "results/default")
+    assert published(remote / "results/ma démo") == published(local / "results/ma démo")

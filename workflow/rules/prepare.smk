@@ -8,6 +8,7 @@ rule prepare_roads:
         job=jobs.calling("prepare.prepare_roads"),
     log:
         jobs.log("prepare_roads"),
+    localrule: jobs.asks_openstreetmap
     threads: 1
     resources:
         mem_mb=jobs.scaled(1000, 40),
@@ -62,6 +63,7 @@ rule prepare_sites:
         job=jobs.calling("prepare.prepare_sites"),
     log:
         jobs.log("prepare_sites"),
+    localrule: jobs.asks_openstreetmap
     threads: 1
     resources:
         mem_mb=jobs.scaled(1000, 40),

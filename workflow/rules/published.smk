@@ -11,7 +11,7 @@ rule compare_method:
     threads: 1
     resources:
         mem_mb=jobs.scaled(4500, 300),
-        runtime=jobs.scaled(60, 10),
+        runtime=jobs.solving(60, 10),
     script:
         "../scripts/run_job.py"
 
@@ -29,7 +29,7 @@ rule race_methods:
     threads: 1
     resources:
         mem_mb=jobs.scaled(2000),
-        runtime=jobs.scaled(120),
+        runtime=jobs.solving(120),
     script:
         "../scripts/run_job.py"
 

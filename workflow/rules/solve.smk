@@ -11,6 +11,6 @@ rule solve:
     threads: 1
     resources:
         mem_mb=jobs.scaled(1500, 300),
-        runtime=jobs.scaled(30, 10),
+        runtime=jobs.solving(30, 10),
     script:
         "../scripts/run_job.py"

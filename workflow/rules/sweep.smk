@@ -47,7 +47,7 @@ rule solve_variant:
     threads: 1
     resources:
         mem_mb=jobs.scaled(1500, 300),
-        runtime=jobs.scaled(30, 10),
+        runtime=jobs.solving(30, 10),
     script:
         "../scripts/run_job.py"
 
@@ -101,7 +101,7 @@ rule evaluate_list:
     threads: 1
     resources:
         mem_mb=jobs.scaled(1500, 300),
-        runtime=jobs.scaled(30, 10),
+        runtime=jobs.solving(30, 10),
     script:
         "../scripts/run_job.py"
 
@@ -138,6 +138,6 @@ rule order_building:
     threads: 1
     resources:
         mem_mb=jobs.scaled(1500, 100),
-        runtime=jobs.scaled(15, 1),
+        runtime=jobs.solving(15, 1),
     script:
         "../scripts/run_job.py"

@@ -29,6 +29,6 @@ rule feed_back_congestion:
     threads: 1
     resources:
         mem_mb=jobs.scaled(2000, 150),
-        runtime=jobs.scaled(120, 10),
+        runtime=jobs.solving(120, 10),
     script:
         "../scripts/run_job.py"

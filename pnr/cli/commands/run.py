@@ -14,8 +14,15 @@ EXAMPLE = "pnr run demo/study.yaml --cores 2"
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("study", type=Path, help="the study's YAML file")
     parser.add_argument("--cores", default="all", help="how many cores to use (default: all)")
-    parser.add_argument("--profile", help="slurm, or the folder of a Snakemake profile")
+    parser.add_argument("--profile", help="slurm, or a Snakemake profile of your own")
     parser.add_argument("--dry-run", action="store_true", help="list the jobs, and run none")
+    parser.add_argument("--snakemake", nargs=argparse.REMAINDER, default=[], help="pass all that follows to Snakemake")
+
+
+def _profile(name: str) -> str:
+    """Return a profile that comes with pnr, unless a folder has that name. Snakemake looks for any other itself."""
+    ours = bundled(f"profiles/{name}")
+    return str(ours) if ours.is_dir() and not any(Path(name).glob("*.yaml")) else name
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -27,7 +34,7 @@ def run(arguments: argparse.Namespace) -> None:
     command = [sys.executable, "-m", "snakemake", "--snakefile", SNAKEFILE, "--cores", arguments.cores]
     command += ["--workflow-profile", str(bundled("profiles/default"))]
     if profile := arguments.profile:
-        command += ["--profile", profile if Path(profile).is_dir() else str(bundled(f"profiles/{profile}"))]
-    command += ["--dry-run"] * arguments.dry_run
+        command += ["--profile", _profile(profile)]
+    command += ["--dry-run"] * arguments.dry_run + arguments.snakemake
     # Snakemake takes this process over, so that signals and the exit status are its own.
     os.execv(sys.executable, [*command, "--configfile", str(arguments.study.absolute())])

@@ -12,6 +12,7 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from pnr.errors import InputError
+from pnr.jobs.interpreter import use_plain_python
 from pnr.jobs.job import Job, in_order, needs, plain
 from pnr.jobs.reports import report
 from pnr.jobs.resources import requested, solving_allowance
@@ -52,6 +53,7 @@ class Jobs:
     @classmethod
     def from_config(cls, config: Mapping[str, Any], workflow: Any) -> "Jobs":
         """Check the settings, before any job starts."""
+        use_plain_python()
         try:
             return cls(study_from_config(config, workflow.configfiles))
         except InputError as error:

@@ -13,7 +13,8 @@ from tests.studies import ROOT, finished, small_city
 
 def test_a_wheel_built_from_the_sdist_runs_a_study_in_an_awkward_folder(tmp_path):
     finished([sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path / "dist", ROOT], tmp_path)
-    home = tmp_path / "env"
+    folder = tmp_path / "Études de l'été (2)"
+    home = folder / "env"
     venv.create(home, symlinks=True)
     python = home / "bin/python"
     env = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
@@ -22,8 +23,6 @@ def test_a_wheel_built_from_the_sdist_runs_a_study_in_an_awkward_folder(tmp_path
     # The dependencies are borrowed from this environment, since a test may not download them.
     packages = next(home.glob("lib/*/site-packages"))
     (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
-    folder = tmp_path / "Études de l'été (2)"
-    folder.mkdir()
     assert Path(finished([python, "-c", "import pnr; print(pnr.SNAKEFILE)"], folder, env=env)).is_relative_to(packages)
 
     pnr = home / "bin/pnr"

@@ -4,9 +4,11 @@ import codecs
 import gzip
 import hashlib
 import io
+import json
 import re
 import zlib
 from pathlib import Path
+from typing import Any
 
 from pnr import limits
 from pnr.errors import InputError
@@ -92,6 +94,16 @@ def read_text(path: Path, encoding: str | None = None) -> str:
     """Return a file's text, with plain line ends."""
     data = read_bytes(path)
     return decode(_gunzip(data, path) if data.startswith(b"\x1f\x8b") else data, str(path), encoding)
+
+
+def read_json(path: Path, encoding: str | None = None) -> Any:
+    """Return what a JSON file holds."""
+    try:
+        return json.loads(read_text(path, encoding))
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}, line {error.lineno}: this is not JSON ({error.msg}). Save it again.") from None
+    except RecursionError:
+        raise InputError(f"{path}: this JSON is nested too deeply to be data. Check the path.") from None
 
 
 def opening(path: Path) -> str:

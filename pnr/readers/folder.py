@@ -1,11 +1,10 @@
 """A folder of tables, as instances and networks are stored."""
 
-import json
 from pathlib import Path
 from typing import Any
 
 from pnr.errors import InputError
-from pnr.text import read_text
+from pnr.text import read_json
 
 FORMAT_FILE = "format.json"
 _SUFFIXES = (".parquet", ".csv", ".tsv", ".xlsx")
@@ -30,10 +29,7 @@ def require_table(folder: Path, name: str) -> Path:
 
 def read_versioned(path: Path, newest: int) -> dict[str, Any]:
     """Return a stored JSON object, unless a later release wrote it. One without a version is version 1."""
-    try:
-        content = json.loads(read_text(path))
-    except json.JSONDecodeError as error:
-        raise InputError(f"{path}, line {error.lineno}: this is not JSON ({error.msg}). Write it again.") from None
+    content = read_json(path)
     if not isinstance(content, dict):
         raise InputError(f"{path}: expected a JSON object. Write it again.")
     if content.get("version", 1) not in range(1, newest + 1):

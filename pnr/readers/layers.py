@@ -16,7 +16,7 @@ from pnr.errors import InputError, nearest
 from pnr.readers.crs import LON_LAT, looks_like_degrees, parse_crs
 from pnr.settings.inputs import Area
 from pnr.tables.columns import refuse
-from pnr.text import opening, read_text
+from pnr.text import opening, read_json
 
 
 def is_json(path: Path) -> bool:
@@ -41,14 +41,12 @@ def layer_table(frame: Any, path: Path) -> pd.DataFrame:
 
 def _read_geojson(path: Path, encoding: str | None) -> pd.DataFrame:
     """GDAL would drop a faulty feature in silence, and each feature's own id."""
+    content = read_json(path, encoding)
     try:
-        content = json.loads(read_text(path, encoding))
         features = [content] if content.get("type") == "Feature" else content["features"]
         rows = [({"id": item["id"]} if "id" in item else {}) | (item.get("properties") or {}) for item in features]
         drawn = np.array([json.dumps(item["geometry"]) if item["geometry"] else None for item in features], object)
         crs = (content.get("crs") or {}).get("properties", {}).get("name", LON_LAT)
-    except json.JSONDecodeError as error:
-        raise InputError(f"{path}, line {error.lineno}: this is not JSON ({error.msg}). Export it again.") from None
     except (TypeError, AttributeError, KeyError, RecursionError):
         raise InputError(f"{path}: this JSON holds no features with a geometry. Export it as GeoJSON.") from None
     shapes = shapely.from_geojson(drawn, on_invalid="ignore")

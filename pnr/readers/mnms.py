@@ -1,6 +1,5 @@
 """Road networks in the JSON format of MnMS, the simulator of LICIT-ECO7."""
 
-import json
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,7 +12,7 @@ from pnr.readers.places import X, Y
 from pnr.settings.inputs import RoadSettings
 from pnr.tables.columns import Column, check_table, numbered
 from pnr.tables.roads import Roads
-from pnr.text import read_text
+from pnr.text import read_json
 
 _NODES = (Column("node", aliases=("id",)), X, Y)
 _LINKS = (
@@ -27,7 +26,7 @@ _LINKS = (
 def read_mnms(path: Path, settings: RoadSettings) -> Roads:
     """Read the car layer and its turn bans. The format has no classes, so a road with a bus line counts as main."""
     try:
-        layers = json.loads(read_text(path))["LAYERS"]
+        layers = read_json(path, settings.encoding)["LAYERS"]
         cars = next(layer for layer in layers if layer["TYPE"].endswith("CarLayer"))
         nodes = check_table(numbered(cars["NODES"], f"{path}, NODES"), _NODES, key=["node"])
         raw = check_table(numbered(cars["LINKS"], f"{path}, LINKS"), _LINKS, key=["link"])
@@ -44,7 +43,7 @@ def read_mnms(path: Path, settings: RoadSettings) -> Roads:
             for before, afters in node.get("EXCLUDE_MOVEMENTS", {}).items()
             for after in afters
         ]
-    except (json.JSONDecodeError, KeyError, TypeError, StopIteration) as error:
+    except (KeyError, TypeError, StopIteration) as error:
         raise InputError(f"{path}: this is not an MnMS network with a car layer ({error!r}). Check format.") from None
     links = raw.assign(road_class=np.where(raw.link.isin(served), "main", "local"), drive=True, walk=True)
     roads = join_network(nodes.assign(through=True), links, settings, None, "m")

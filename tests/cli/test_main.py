@@ -20,6 +20,13 @@ def test_help_shows_an_example_that_parses(name, capsys):
     assert build_parser().parse_args(shlex.split(example)[1:]).run is import_module(f"pnr.cli.commands.{name}").run
 
 
+def test_text_that_the_locale_lacks_is_printed_as_escapes(monkeypatch):
+    monkeypatch.setattr("sys.stdout", stream := io.TextIOWrapper(io.BytesIO(), "ascii", write_through=True))
+    with pytest.raises(SystemExit):
+        main(["solve", "--help"])
+    assert rb"\u03bb, above 0" in stream.buffer.getvalue()
+
+
 def test_init_never_overwrites_a_study(tmp_path, capsys):
     (tmp_path / "study.yaml").write_text("mine")
     assert main(["init", str(tmp_path)]) == 2

@@ -17,6 +17,7 @@ def test_a_study_through_slurm_gives_the_local_results(tmp_path):
     for folder in (local, remote):
         folder.mkdir()
         settings = small_city(name="ma démo", solve={"budget": 3_500_000, "budgets": [2_000_000]})
+        settings["sweeps"] = [{"vary": {"choice.nest": [0.3, 0.4, 0.6, 0.7]}}]
         study = write_study(folder, settings, "mon étude.yaml")
     finished(snakemake_command(study), local)
     command = [Path(sys.executable).with_name("pnr"), "run", study, "--profile", "slurm", "--snakemake"]
@@ -26,6 +27,7 @@ def test_a_study_through_slurm_gives_the_local_results(tmp_path):
         # An empty cache makes jobs that start together compile the same kernels.
         finished(command, remote, env=env | {"PNR_CACHE_DIR": home}, timeout=1500)
         jobs = Path(home, "jobs.txt").read_text().splitlines()
-    assert len(jobs) >= 8
+    # Seven variants are one submission, and three analyses another.
+    assert len(jobs) == 13
     assert all("JobState=COMPLETED" in job for job in jobs)
     assert published(remote / "results/ma démo") == published(local / "results/ma démo")

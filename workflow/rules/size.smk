@@ -46,6 +46,8 @@ rule size_cases:
         job=jobs.calling("lots.size_cases"),
     log:
         jobs.log("size_cases"),
+    group:
+        "variants"
     threads: 1
     resources:
         mem_mb=jobs.scaled(1000),
@@ -64,6 +66,8 @@ rule size_by_count:
         job=jobs.calling("lots.size_by_count"),
     log:
         jobs.log("size_by_count"),
+    group:
+        "variants"
     threads: 1
     resources:
         mem_mb=jobs.scaled(1000),
@@ -82,6 +86,8 @@ rule sweep_lots:
         job=jobs.calling("lots.sweep_lots"),
     log:
         jobs.log("sweep_lots"),
+    group:
+        "variants"
     threads: 1
     resources:
         mem_mb=jobs.scaled(1000),

@@ -44,6 +44,8 @@ rule solve_variant:
         job=jobs.calling("solve.solve_variant"),
     log:
         jobs.log("solve_variant"),
+    group:
+        "variants"
     threads: 1
     resources:
         mem_mb=jobs.scaled(1500, 300),
@@ -62,6 +64,8 @@ rule score_sweep:
         job=jobs.calling("variants.score_sweep"),
     log:
         jobs.log("score_sweep"),
+    group:
+        "analyses"
     threads: 1
     resources:
         mem_mb=jobs.scaled(1500, 30),
@@ -80,6 +84,8 @@ rule assess_resilience:
         job=jobs.calling("variants.assess_resilience"),
     log:
         jobs.log("assess_resilience"),
+    group:
+        "analyses"
     threads: 1
     resources:
         mem_mb=jobs.scaled(1500, 300),
@@ -98,6 +104,8 @@ rule evaluate_list:
         job=jobs.calling("variants.evaluate_list"),
     log:
         jobs.log("evaluate_list"),
+    group:
+        "analyses"
     threads: 1
     resources:
         mem_mb=jobs.scaled(1500, 300),
@@ -135,6 +143,8 @@ rule order_building:
         job=jobs.calling("operation.order_building"),
     log:
         jobs.log("order_building"),
+    group:
+        "analyses"
     threads: 1
     resources:
         mem_mb=jobs.scaled(1500, 100),

@@ -13,7 +13,7 @@ EXAMPLE = "pnr run demo/study.yaml --cores 2"
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("study", type=Path, help="the study's YAML file")
-    parser.add_argument("--cores", default="all", help="how many cores to use (default: all)")
+    parser.add_argument("--cores", help="how many cores to use (default: all, or the profile's)")
     parser.add_argument("--profile", help="slurm, or a Snakemake profile of your own")
     parser.add_argument("--dry-run", action="store_true", help="list the jobs, and run none")
     parser.add_argument("--snakemake", nargs=argparse.REMAINDER, default=[], help="pass all that follows to Snakemake")
@@ -29,9 +29,10 @@ def run(arguments: argparse.Namespace) -> None:
     from pnr.settings.load import read_study
 
     read_study(arguments.study)
-    if arguments.cores != "all" and not (arguments.cores.isdecimal() and int(arguments.cores)):
-        raise InputError(f'--cores is "{arguments.cores}". Give a whole number from 1, or "all".')
-    command = [sys.executable, "-m", "snakemake", "--snakefile", SNAKEFILE, "--cores", arguments.cores]
+    cores = arguments.cores or (None if arguments.profile else "all")
+    if cores and cores != "all" and not (cores.isdecimal() and int(cores)):
+        raise InputError(f'--cores is "{cores}". Give a whole number from 1, or "all".')
+    command = [sys.executable, "-m", "snakemake", "--snakefile", SNAKEFILE, *(["--cores", cores] if cores else [])]
     command += ["--workflow-profile", str(bundled("profiles/default"))]
     if profile := arguments.profile:
         command += ["--profile", _profile(profile)]

@@ -119,13 +119,17 @@ def page_of(settings, work):
 
 
 def test_congestion_feeds_back_and_reaches_the_report(work):
-    settings = CITY | {"traffic": {"zones": 20, "feedback": True, "other_cars_per_trip": 8}}
+    sites = CITY["sites"] | {"pickups": 20}
+    settings = CITY | {"sites": sites, "traffic": {"zones": 20, "feedback": True, "other_cars_per_trip": 20}}
     files = page_of(settings, work)
     last = files["tables/feedback.csv"].iloc[-1]
     assert last.opened == last.closed == ""
-    free_flow = Folder(run_jobs(settings, work, plans.plan)).facts("plan")["objective"]
-    assert last.riders >= last.recommended_riders != pytest.approx(free_flow, rel=1e-3)
-    assert json.loads(files["plan_congested.json"].read_text())["objective"] == pytest.approx(last.riders)
+    free_flow = Folder(run_jobs(settings, work, plans.plan)).facts("plan")
+    congested = json.loads(files["plan_congested.json"].read_text())
+    assert last.riders > last.recommended_riders != pytest.approx(free_flow["objective"], rel=1e-3)
+    assert congested["objective"] == pytest.approx(last.riders)
+    assert set(congested["open"]) != set(free_flow["open"])
+    assert "At congested times the plan adds" in files["report.html"]
     assert files["tables/traffic.csv"].scenario.tolist() == ["normal", "snow"]
     assert {"figures/traffic_change.svg", "tables/frequencies.csv", "network/links.parquet"} <= set(files)
 

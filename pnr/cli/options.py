@@ -3,10 +3,11 @@
 import argparse
 import os
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 
 from pnr.errors import InputError
-from pnr.progress import clear_progress
+from pnr.progress import clear_progress, log
 
 
 def add_choice(parser: argparse.ArgumentParser) -> None:
@@ -25,7 +26,9 @@ def require_writable(path: Path) -> None:
         raise InputError(f"{path}: cannot be written in {folder}. Give --out another path.")
 
 
-def say(text: str) -> None:
-    """Print a result, clear of the progress line."""
+def say(text: str, notes: Iterable[str] = ()) -> None:
+    """Print a result clear of the progress line, with any notes on it in the log."""
+    for note in notes:
+        log.warning("%s", note)
     clear_progress(sys.stderr)
-    print(text)
+    print(text, flush=True)

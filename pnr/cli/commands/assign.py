@@ -5,7 +5,6 @@ import json
 from pathlib import Path
 
 from pnr.cli.options import require_writable, say
-from pnr.progress import log
 
 EXAMPLE = "pnr assign SiouxFalls_net.tntp SiouxFalls_trips.tntp --gap 1e-8 --out flows.csv"
 
@@ -30,6 +29,7 @@ def run(arguments: argparse.Namespace) -> None:
     names = ("gap", "toll_weight", "distance_weight", "max_rounds", "threads")
     result = assign(read_network(arguments.net, arguments.trips), **{name: getattr(arguments, name) for name in names})
     write_file(arguments.out, result.flows)
-    for note in result.notes:
-        log.warning("%s", note)
-    say(json.dumps({name: getattr(result, name) for name in ("gap", "objective", "seconds", "converged", "rounds")}))
+    say(
+        json.dumps({name: getattr(result, name) for name in ("gap", "objective", "seconds", "converged", "rounds")}),
+        result.notes,
+    )

@@ -3,6 +3,8 @@
 import argparse
 from pathlib import Path
 
+from pnr.cli.options import say
+
 EXAMPLE = "pnr check demo/study.yaml"
 
 
@@ -14,6 +16,6 @@ def run(arguments: argparse.Namespace) -> None:
     from pnr.stages.check.study import check_files
 
     found = check_files(arguments.study)
-    print(found, flush=True)
+    say(str(found))
     found.problems.raise_any()
     print(f"{arguments.study} has no problems.")

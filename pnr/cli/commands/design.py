@@ -4,7 +4,6 @@ import argparse
 from pathlib import Path
 
 from pnr.cli.options import require_writable, say
-from pnr.progress import log
 
 EXAMPLE = "pnr design my-network --theta 0.1 --constants 0 1 2 --out design.json"
 
@@ -30,9 +29,8 @@ def run(arguments: argparse.Namespace) -> None:
     names = ("theta", "constants", "method", "gap", "max_equilibria", "threads")
     result = design(read_network(arguments.network), **{name: getattr(arguments, name) for name in names})
     write_file(arguments.out, result.to_dict())
-    for note in result.notes:
-        log.warning("%s", note)
     say(
         f"{len(result.built)} of {len(result.best.lots)} lots, social cost {result.social_cost:,.2f} against "
-        f"{result.status_quo_cost:,.2f} today, {result.status} in {result.seconds:.1f} s"
+        f"{result.status_quo_cost:,.2f} today, {result.status} in {result.seconds:.1f} s",
+        result.notes,
     )

@@ -52,7 +52,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from pnr.network.reliability.solve import reliability
-    from pnr.progress import log
     from pnr.readers.network import read_network
     from pnr.writing import write_file
 
@@ -67,9 +66,8 @@ def run(arguments: argparse.Namespace) -> None:
     if found.shortfall:
         raise InputError(f"--min-reliability: {found.shortfall} Lower the threshold, or raise the budget.")
     write_file(arguments.out, found.to_dict())
-    for note in found.notes:
-        log.warning("%s", note)
     say(
         f"{sum(found.spaces.values()):,} spaces in {len(found.spaces)} of {len(found.best.lots)} lots, disutility "
-        f"{found.disutility:,.1f}, reliability {found.reliability:.3f}, {found.status} in {found.seconds:.1f} s"
+        f"{found.disutility:,.1f}, reliability {found.reliability:.3f}, {found.status} in {found.seconds:.1f} s",
+        found.notes,
     )

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from pnr.errors import Problems
+from pnr.progress import Progress
 from pnr.settings.base import Source
 from pnr.settings.tree import found_in
 
@@ -20,9 +21,11 @@ class Findings:
     off: list[str] = field(default_factory=list)
     unchecked: list[str] = field(default_factory=list)
     problems: Problems = field(default_factory=Problems)
+    progress: Progress = field(default_factory=lambda: Progress("Checking"))
 
     def attempt(self, step: Callable[..., T], *arguments: Any) -> T | None:
         """Return a step's result, or None if it fails or needs a file whose download has failed already."""
+        self.progress.update(step.__name__.replace("_", " "))
         if all(source.local.exists() for source in found_in(arguments, Source)):
             return self.problems.attempt(step, *arguments)
         return None

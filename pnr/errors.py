@@ -35,9 +35,8 @@ def require_among(what: str, word: str, known: Collection[str]) -> None:
 def require_distinct(where: str, values: Iterable[object]) -> None:
     """Refuse a list in the settings that holds a name or a value twice."""
     values = list(values)
-    for place, value in enumerate(values):
-        if value in values[:place]:
-            raise InputError(f'{where}: "{value}" is repeated. Change or remove one.')
+    repeated = [value for place, value in enumerate(values) if value in values[:place]]
+    raise_all(f'{where}: "{value}" is repeated. Change or remove one.' for value in repeated)
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """The network that a study names: a folder or TNTP files to start from, and tables of its own."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -15,7 +16,8 @@ from pnr.settings.network import NetworkInputs, NetworkTable
 from pnr.tables.columns import Column, check_table, require_known, source_of
 from pnr.tables.network import COLUMNS, Network
 
-_NODES = (Column("node", aliases=("node_id", "id")), X, Y)
+# A schematic's coordinates are often whole thousands, so 320,000 is in doubt.
+_NODES = (Column("node", aliases=("node_id", "id")), replace(X, small=False), replace(Y, small=False))
 
 
 def _read(table: NetworkTable, name: str, columns: Sequence[Column], key: Sequence[str] = ()) -> pd.DataFrame:

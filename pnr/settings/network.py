@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from pnr.errors import Problems
 from pnr.settings.base import Names, Positive, Settings, Share, Source, Study
 from pnr.settings.inputs import TableFile
 from pnr.settings.reliability import Reliability
@@ -135,8 +136,10 @@ class NetworkStudy(Study):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if days := self.scenarios:
-            check_days([day.name for day in days], [day.probability for day in days])
+        problems, days = Problems(), self.scenarios
+        if days:
+            problems.attempt(check_days, [day.name for day in days], [day.probability for day in days])
         if self.reliability and self.reliability.variability == "scenarios" and len(days) < 2:
-            raise ValueError("reliability.variability: a spread needs two scenarios or more. Add some, or use column.")
+            problems.add("reliability.variability: a spread needs two scenarios or more. Add some, or use column.")
+        problems.raise_any()
         return self

@@ -10,6 +10,7 @@ from pnr.analysis.plans import Scorer, best_plan
 from pnr.arrays import Floats
 from pnr.city import costs as generalised
 from pnr.city.times import road_times
+from pnr.errors import located
 from pnr.folders import Files, Folder, files_of
 from pnr.location.choice import logit_of
 from pnr.network.city.effect import traffic_effect
@@ -55,7 +56,9 @@ def feed_back_congestion(
         instance = generalised.build_instance(loaded, city.sites.table("sites"), city.costs, limits)
         if fit:
             instance = Calibration(**fit.facts()["fitted"]).applied(instance, city.choice.theta)
-        plan, scorer = best_plan(instance, logit, solver, city.seed, threads), Scorer(instance, logit)
+        with located("solve"):
+            plan = best_plan(instance, logit, solver, city.seed, threads, or_nothing=False)
+        scorer = Scorer(instance, logit)
         opened = [site for site in plan.open if site not in open_sites]
         closed = [site for site in open_sites if site not in plan.open]
         open_sites = plan.open

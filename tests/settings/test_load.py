@@ -39,6 +39,11 @@ def test_every_wrong_setting_is_named_at_once():
     assert len(problems(choice={"theta": 0, "nest": 2}, limits={"acess_minutes": 3}).splitlines()) == 3
 
 
+def test_every_repeated_name_is_named():
+    days = [{"name": name, "probability": 0.25} for name in "aabb"]
+    assert [line.split('"')[1] for line in problems(scenarios=days).splitlines()] == ["a", "b"]
+
+
 def test_traffic_takes_the_costs_of_operation_unless_it_has_its_own():
     operation = {"shuttle_hour_cost": 80, "days_a_year": 200, "site_years": 10}
     shared = check_study(small_city(operation=operation)).traffic

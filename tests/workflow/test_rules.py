@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from pnr.jobs import plans
@@ -12,8 +14,8 @@ STUDIES = sorted((ROOT / "config").glob("*.yaml"))
 def test_every_rule_states_its_log_threads_memory_and_run_time():
     rules = rule_texts()
     assert len(rules) > 10
-    needed = ("log:", "threads:", "mem_mb=jobs.scaled(", "runtime=jobs.")
-    assert [rule.split(":")[0] for rule in rules if not all(word in rule for word in needed)] == []
+    needed = ("log:", "threads:", r"mem_mb=jobs\.scaled\(", r"runtime=jobs\.(scaled|solving)\(")
+    assert [rule.split(":")[0] for rule in rules if not all(re.search(word, rule) for word in needed)] == []
 
 
 def test_resources_grow_with_the_input_and_double_on_a_retry(tmp_path):

@@ -10,7 +10,7 @@ from itertools import islice
 import numpy as np
 
 from pnr.arrays import Floats
-from pnr.errors import InputError, nearest, require_among
+from pnr.errors import InputError, Problems, nearest, require_among
 from pnr.network.reliability.costs import FLOW
 from pnr.network.reliability.descent import descend
 from pnr.network.reliability.designs import Candidates, Design, Spent, Trials
@@ -87,15 +87,17 @@ class _Search:
 
 
 def _planned(network: Network, budget: float, method: str, equilibria: int, gap: float, seed: int) -> _Search:
-    require_among("method", method, METHODS)
+    problems = Problems()
     if not 0 <= budget < math.inf:
-        raise InputError(f"budget: {budget:g} will not do. Give a number, 0 or more.")
+        problems.add(f"budget: {budget:g} will not do. Give a number, 0 or more.")
+    problems.attempt(require_among, "method", method, METHODS)
     if equilibria < 1:
-        raise InputError(f"max_equilibria: {equilibria} is too few. Give 1 or more.")
+        problems.add(f"max_equilibria: {equilibria} is too few. Give 1 or more.")
     if not 0 < gap < 1:
-        raise InputError(f"gap: {gap:g} will not do. Give a number between 0 and 1, such as 1e-8.")
+        problems.add(f"gap: {gap:g} will not do. Give a number between 0 and 1, such as 1e-8.")
     if seed < 0:
-        raise InputError(f"seed: {seed} is negative. Give 0 or more.")
+        problems.add(f"seed: {seed} is negative. Give 0 or more.")
+    problems.raise_any()
     lots = _candidates(network, budget)
     most = _MOST_DESIGNS if method == "enumerate" else equilibria
     count = sum(1 for _ in islice(lots.every(), most + 1))

@@ -40,7 +40,7 @@ def _name(case: Case) -> str:
 def _solve(case: Case, method: str, seeds: int, time_limit: float, threads: int) -> tuple[list[pnr.Plan], float]:
     """Return a plan for each seed, and the peak MB of the HiGHS processes that were started for them."""
     linear = method in ("milp", location_peer.NAME)
-    warm_up(["lagrangian" if linear else method])
+    warm_up("lagrangian" if linear else method)
     instance = pnr.read_instance(shared() / "instances" / case["instance"])
     options = {"budget_share": case["budget_share"], "method": method, "time_limit": time_limit, "threads": threads}
     choice = pnr.NestedLogit(case["theta"], case["nest"])

@@ -29,7 +29,7 @@ def _multiplied(times: int) -> pnr.Instance:
 
 
 def _step_seconds(times: int) -> tuple[int, float]:
-    warm_up(["search"])
+    warm_up("search")
     problem = build_problem(_multiplied(times), _CHOICE, None, _BUDGET_SHARE, None)
     index = build_index(problem)
     chain = Chain(problem, index, new_state(index, greedy_plan(problem, index)), np.random.default_rng(0))

@@ -92,7 +92,7 @@ def best_plan(
     """Return the solver's plan. A limit too small for any route gives the plan to build nothing, or else an error."""
     if solver.time_limit:
         # A cluster's nodes start with no compiled kernels, and a study's plan must not depend on that.
-        warm_up([solver.method])
+        warm_up(solver.method)
     options = solver.model_dump() | dict([solver.limit])
     solve = locate_or_nothing if or_nothing else locate
     return finished(solve(instance, choice=choice, seed=seed, threads=threads, **options))

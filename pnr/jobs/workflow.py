@@ -17,9 +17,7 @@ from pnr.jobs.job import Job, in_order, needs, plain
 from pnr.jobs.reports import report
 from pnr.jobs.resources import requested, solving_allowance
 from pnr.settings.base import Source, Study
-from pnr.settings.inputs import RoadSettings
 from pnr.settings.load import study_from_config
-from pnr.settings.tree import found_in
 from pnr.sources import code_hash
 
 
@@ -47,8 +45,8 @@ class Jobs:
             need for job in self._jobs.values() for need in needs(job.arguments) if isinstance(need, Source)
         ]
         self.files = sorted({str(file) for source in self._sources for file in source.files()})
-        roads = found_in([job.arguments for job in self._jobs.values()], RoadSettings)
-        self.asks_openstreetmap = any(settings.place or settings.within for settings in roads)
+        roads = [job.arguments["settings"] for job in self._jobs.values() if job.rule == "prepare_roads"]
+        self.asks_openstreetmap = any(settings and (settings.place or settings.within) for settings in roads)
 
     @classmethod
     def from_config(cls, config: Mapping[str, Any], workflow: Any) -> "Jobs":

@@ -12,7 +12,7 @@ from pnr.stages.solve import solve
 
 def compare_method(*, method: str, arguments: dict[str, Any], threads: int) -> Files:
     """Solve with the `arguments` of a `solve` job. A method that cannot take the instance gives only its reason."""
-    warm_up([method])
+    warm_up(method)
     try:
         plan = validate_call(solve)(**arguments, threads=threads)["plan.json"]
     except InputError as error:

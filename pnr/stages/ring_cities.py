@@ -24,7 +24,8 @@ def _results(
 
 def race_methods(*, experiment: Race, numbers: tuple[int, int], seed: int) -> Files:
     counts, methods = sorted(set(experiment.counts)), list(dict.fromkeys(experiment.methods))
-    experiments.warm_up(methods)
+    for method in methods:
+        experiments.warm_up(method)
     rules = (counts, experiment.nest, methods, experiment.time_limit, seed)
     return _results(experiment, numbers, seed, lambda city: experiments.race(city, *rules))
 

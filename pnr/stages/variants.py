@@ -14,6 +14,7 @@ from pnr.errors import located
 from pnr.folders import Files, Folder, files_of
 from pnr.location.choice import NestedLogit, logit_of
 from pnr.location.plan import Plan
+from pnr.location.published.experiments import warm_up
 from pnr.progress import Progress
 from pnr.readers.site_ids import read_site_ids
 from pnr.settings.analysis import OwnPlan
@@ -81,6 +82,8 @@ def assess_resilience(
 def evaluate_list(*, instance: Folder, choice: Choice, solver: Solver, seed: int, own: OwnPlan, threads: int) -> Files:
     tables, logit = instance.instance(), logit_of(choice)
     options = solver.model_dump(include={"gap", "effort", "time_limit"})
+    if solver.time_limit:
+        warm_up("auto")
     with located(f'evaluate "{own.name}"'):
         sites = read_site_ids(own.table, tables.sites.site) if own.table else own.sites or []
         result = evaluate(tables, sites, choice=logit, seed=seed, threads=threads, **options)

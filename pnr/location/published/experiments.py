@@ -1,6 +1,7 @@
 """Kim and Shim's experiments, each on one ring city. Each yields rows of results."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from functools import cache
 
 from pnr.city.ring import RingCity, ring_city
 from pnr.errors import InputError
@@ -32,11 +33,11 @@ def _solved(
     return run
 
 
-def warm_up(methods: Iterable[str]) -> None:
-    """Compile or load the methods' kernels, so that this does not count as solving time."""
+@cache
+def warm_up(method: str) -> None:
+    """Compile or load a method's kernels, once a process, so that this does not count as solving time."""
     problem = _problem(ring_city(20, 10).instance(), 3, 1.0)
-    for method in methods:
-        METHODS[method](problem, Run(problem, time_limit=None, gap=_GAP, threads=1, seed=0, effort=0.1))
+    METHODS[method](problem, Run(problem, time_limit=None, gap=_GAP, threads=1, seed=0, effort=0.1))
 
 
 def race(

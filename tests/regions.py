@@ -36,7 +36,7 @@ def write_region(folder, side=8, block_m=1200, seed=0):
         for mark, step in (("a", 1), ("b", -1))
     ]
     centres = [2 * side + side // 2, 4 * side + 1]
-    pull = 1 + 30 * np.exp(-np.min([np.hypot(*(cell - cell[centre]).T) for centre in centres], axis=0))
+    attraction = 1 + 30 * np.exp(-np.min([np.hypot(*(cell - cell[centre]).T) for centre in centres], axis=0))
     lots = random.choice(crossing[: side - 2 : 2].ravel(), max(side, len(zones) // 16), replace=False)
     texts = {
         "network.in": "t nodes init\n" + "".join(nodes) + "t links init\n" + "".join(links),
@@ -44,7 +44,7 @@ def write_region(folder, side=8, block_m=1200, seed=0):
         "zones.csv": "zone,node\n" + "".join(f"{zone},{zone}\n" for zone in zones),
         "homes.in": "t matrices\na matrix=mo1 homes 0\n"
         + "".join(f" {zone} all: {random.uniform(50, 150):.1f}\n" for zone in zones),
-        "work.csv": "zone,attractions\n" + "".join(f"{zone},{pull[zone - 1]:.2f}\n" for zone in zones),
+        "work.csv": "zone,attractions\n" + "".join(f"{zone},{attraction[zone - 1]:.2f}\n" for zone in zones),
         "parking.in": "t matrices\na matrix=md1 cents 0\n" + "".join(f" all {at + 1}: 1600\n" for at in centres),
         "lots.csv": "site,node,spaces\n" + "".join(f"L{n},{node},{20 + 40 * (n % 4)}\n" for n, node in enumerate(lots)),
     }

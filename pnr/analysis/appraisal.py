@@ -205,7 +205,7 @@ def appraise_outcome(market: Market, outcome: Outcome, today: Outcome, prices: P
     prices = prices.on(instance)
     more = Totals(*map(_change, outcome.totals, today.totals))
     trips_a_year = TRIPS_A_DAY * prices.days
-    shuttles = float(market.menu.shuttle_cost[outcome.layout.chosen].sum())
+    shuttles = float(market.options.shuttle_cost[outcome.solution.chosen].sum())
     has_km = "car_km" in instance.trips and "km" in instance.access and outcome.car_km.notna().all(axis=None)
     return Appraisal(
         prices=prices,

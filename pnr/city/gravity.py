@@ -14,25 +14,25 @@ from pnr.tables.roads import Roads
 
 _MOST_SWEEPS = 2000
 _TOLERANCE = 1e-10
-# Every pair keeps this much pull, and counts as at most so many minutes apart, so that the totals can be met.
-_LEAST_PULL = 1e-100
+# Friction factors are at least this, and pairs at most so many minutes apart, so that the totals can be met.
+_LEAST_FRICTION = 1e-100
 _LONGEST_MINUTES = 1000
 _STRAIGHT_LINE_KMH = 24
 
 
-def _balanced(pull: Floats, starting: Floats, jobs: Floats) -> Floats:
+def _balanced(friction: Floats, starting: Floats, jobs: Floats) -> Floats:
     """Scale the rows to the trips that start, and the columns in proportion to the jobs."""
     ending = jobs * starting.sum() / jobs.sum()
     by_row = np.ones(len(starting))
-    pull = np.maximum(pull, _LEAST_PULL)
+    friction = np.maximum(friction, _LEAST_FRICTION)
     for _ in range(_MOST_SWEEPS):
         # einsum adds in one order, where a matrix product may not with more threads.
-        by_column = ending / np.einsum("i,ij->j", by_row, pull)
+        by_column = ending / np.einsum("i,ij->j", by_row, friction)
         before = by_row
-        by_row = starting / np.einsum("ij,j->i", pull, by_column)
+        by_row = starting / np.einsum("ij,j->i", friction, by_column)
         if np.allclose(by_row, before, rtol=_TOLERANCE, atol=0):
             break
-    return np.asarray(by_row[:, None] * pull * by_column)
+    return np.asarray(by_row[:, None] * friction * by_column)
 
 
 def _by_place(places: pd.DataFrame, column: str, listed: list[ZoneValues], what: str, notes: list[str]) -> Floats:

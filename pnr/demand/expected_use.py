@@ -64,18 +64,18 @@ def response_table(market: Market, scenario: int, services: Ints | None = None) 
 
     `usual` are those of today's option, or else of the best.
     """
-    menu = market.menu
-    services = np.arange(len(menu.services)) if services is None else np.unique(services)
-    today = menu.today.chosen[menu.capacity[menu.today.chosen] > 0]
-    pull = market.pulls()[1]
-    pull[menu.service[today]] = market.per_minute * menu.minutes[today]
-    term = market.terms(services, np.ones(len(menu.dropoffs), bool))[scenario]
-    offers = Offers(starts_of(menu.service_pickup[services], len(menu.pickups)), term, pull[services])
-    station = station_numbers(market.instance, menu.pickups[menu.pickup[today]])
+    options = market.options
+    services = np.arange(len(options.services)) if services is None else np.unique(services)
+    today = options.today.chosen[options.capacity[options.today.chosen] > 0]
+    utility = market.utilities()[1]
+    utility[options.service[today]] = market.per_minute * options.minutes[today]
+    term = market.terms(services, np.ones(len(options.dropoffs), bool))[scenario]
+    offers = Offers(starts_of(options.service_pickup[services], len(options.pickups)), term, utility[services])
+    station = station_numbers(market.instance, options.pickups[options.pickup[today]])
     riders = market.score().competition(scenario).response(offers, _SHIFTS, station)
-    table = menu.services[services].repeat(len(_SHIFTS)).to_frame(index=False, name=["pickup", "line"])
+    table = options.services[services].repeat(len(_SHIFTS)).to_frame(index=False, name=["pickup", "line"])
     return table.assign(
-        minutes=((offers.pull[:, None] + _SHIFTS) / market.per_minute).ravel(),
+        minutes=((offers.utility[:, None] + _SHIFTS) / market.per_minute).ravel(),
         riders=riders.ravel(),
         usual=riders[:, _SHIFTS == 0].repeat(len(_SHIFTS)),
     )

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from pnr.demand.choice import NestedLogit
-from pnr.demand.menu import Menu, build_menu
+from pnr.demand.options import Options, build_options
 from pnr.demand.other_modes import other_minutes, share_by_car
 from pnr.support import caps
 from pnr.support.arrays import Flags, Floats, Ints, groups_from, starts_of
@@ -94,7 +94,7 @@ def _km(table: pd.DataFrame, column: str) -> Floats:
     return table[column].to_numpy(float) if column in table else np.full(len(table), np.nan)
 
 
-def build_demands(instance: Instance, choice: NestedLogit, menu: Menu) -> list[ScenarioDemand]:
+def build_demands(instance: Instance, choice: NestedLogit, options: Options) -> list[ScenarioDemand]:
     """Return the demand of each scenario. Origins and destinations are numbered as they first come in the trips."""
     trips = instance.trips
     access = instance.access
@@ -107,7 +107,7 @@ def build_demands(instance: Instance, choice: NestedLogit, menu: Menu) -> list[S
     by_car = share_by_car(trips, choice.theta)
     access_scenario = scenarios.get_indexer(access.scenario)
     access_origin = origins.get_indexer(access.origin)
-    pickup = menu.pickups.get_indexer(access.pickup)
+    pickup = options.pickups.get_indexer(access.pickup)
     demands = []
     for place in range(len(scenarios)):
         rows, row_start = _grouped(np.where(scenario == place, origin, -1), len(origins))
@@ -131,28 +131,28 @@ def build_demands(instance: Instance, choice: NestedLogit, menu: Menu) -> list[S
     return demands
 
 
-def ride_cells(instance: Instance, menu: Menu) -> tuple[Flags, tuple[Ints, Ints, Ints]]:
-    """Mark the rides of the menu's services, and return the scenario, the service and the drop-off of each."""
-    service = menu.services.get_indexer(services_of(instance.ride))
+def ride_cells(instance: Instance, options: Options) -> tuple[Flags, tuple[Ints, Ints, Ints]]:
+    """Mark the rides of the options' services, and return the scenario, the service and the drop-off of each."""
+    service = options.services.get_indexer(services_of(instance.ride))
     ride = instance.ride[service >= 0]
     scenario = pd.Index(instance.scenarios.scenario).get_indexer(ride.scenario)
-    return service >= 0, (scenario, service[service >= 0], menu.dropoffs.get_indexer(ride.dropoff))
+    return service >= 0, (scenario, service[service >= 0], options.dropoffs.get_indexer(ride.dropoff))
 
 
-def build_onward(instance: Instance, choice: NestedLogit, menu: Menu) -> Onward:
+def build_onward(instance: Instance, choice: NestedLogit, options: Options) -> Onward:
     """Return the legs from the pickups onward."""
     per_minute = choice.per_minute
     scenarios = pd.Index(instance.scenarios.scenario)
     destinations = pd.Index(instance.trips.destination.unique())
-    shape = (len(scenarios), len(menu.services), len(menu.dropoffs))
-    cells = len(scenarios) * len(menu.services) * max(len(menu.dropoffs), len(destinations))
+    shape = (len(scenarios), len(options.services), len(options.dropoffs))
+    cells = len(scenarios) * len(options.services) * max(len(options.dropoffs), len(destinations))
     caps.require_within(cells, caps.MATRIX_CELLS, "ride", "pairs of lines and places", "Use fewer sites or lines.")
-    rows, cell = ride_cells(instance, menu)
+    rows, cell = ride_cells(instance, options)
     ride_term = np.full(shape, -np.inf)
     ride_term[cell] = per_minute * instance.ride.minutes.to_numpy(float)[rows]
     egress = instance.egress
     legs, egress_start = _grouped(destinations.get_indexer(egress.destination), len(destinations))
-    dropoff = menu.dropoffs.get_indexer(egress.dropoff)[legs]
+    dropoff = options.dropoffs.get_indexer(egress.dropoff)[legs]
     return Onward(ride_term, egress_start, dropoff, per_minute * egress.minutes.to_numpy(float)[legs])
 
 
@@ -186,8 +186,8 @@ class Legs:
     def __init__(self, instance: Instance, choice: NestedLogit) -> None:
         self.instance = instance
         self.choice = choice
-        self.menu = build_menu(instance)
-        self.onward = build_onward(instance, choice, self.menu)
-        self.demands = build_demands(instance, choice, self.menu)
+        self.options = build_options(instance)
+        self.onward = build_onward(instance, choice, self.options)
+        self.demands = build_demands(instance, choice, self.options)
         self.probability: Floats = instance.scenarios.probability.to_numpy(float)
         self.per_minute = choice.per_minute

@@ -2,7 +2,7 @@
 
     A_r = Σ_i a_ri z_i        riders_i = Σ_r trips_r · f(A_r) · a_ri z_i / A_r        f(A) = A^λ / (1 + A^λ)
 
-`pull` is the logarithm of all that a lot adds to each of its routes: its option's minutes, and z.
+`utility` is the logarithm of all that a lot adds to each of its routes: its option's minutes, and z.
 """
 
 from typing import NamedTuple
@@ -47,7 +47,7 @@ def new_reach(lots: int) -> Reach:
 
 
 @inline
-def find_reach(demand: ScenarioDemand, lots: OpenLots, pull: Floats, origin: int, reach: Reach) -> tuple[int, float]:
+def find_reach(demand: ScenarioDemand, lots: OpenLots, utility: Floats, origin: int, reach: Reach) -> tuple[int, float]:
     """Fill `reach` for an origin. Return how many lots it has, and the shift of their factors."""
     count = 0
     shift = -np.inf
@@ -56,7 +56,7 @@ def find_reach(demand: ScenarioDemand, lots: OpenLots, pull: Floats, origin: int
         if lot >= 0:
             reach.lot[count] = lot
             reach.leg[count] = leg
-            reach.term[count] = demand.access_term[leg] + pull[lot]
+            reach.term[count] = demand.access_term[leg] + utility[lot]
             shift = max(shift, reach.term[count])
             count += 1
     for k in range(count):
@@ -142,16 +142,16 @@ def _take_overlap(reach: Reach, count: int, rows: int, block: Floats, weight: Fl
 
 
 @kernel
-def load(demand: ScenarioDemand, lots: OpenLots, pull: Floats, riders: Floats, slopes: Floats) -> float:
-    """Fill `riders` by lot, and their `slopes` by pull unless that is empty. Return Σ trips · ln(1 + A^λ).
+def load(demand: ScenarioDemand, lots: OpenLots, utility: Floats, riders: Floats, slopes: Floats) -> float:
+    """Fill `riders` by lot, and their `slopes` by utility unless that is empty. Return Σ trips · ln(1 + A^λ).
 
-    ∂ riders_i / ∂ pull_j = δ_ij riders_i - Σ_r trips_r · f · (1 - λ (1 - f)) · split_ri · split_rj
+    ∂ riders_i / ∂ utility_j = δ_ij riders_i - Σ_r trips_r · f · (1 - λ (1 - f)) · split_ri · split_rj
 
     An origin's rows are taken a block at a time, so that the sums over them use vector instructions.
     """
-    reach = new_reach(len(pull))
+    reach = new_reach(len(utility))
     factor = np.ascontiguousarray(lots.factor.T)
-    block = np.empty((len(pull), _BLOCK_ROWS))
+    block = np.empty((len(utility), _BLOCK_ROWS))
     total = np.empty(_BLOCK_ROWS)
     riding = np.empty(_BLOCK_ROWS)
     diverted = np.empty(_BLOCK_ROWS)
@@ -159,7 +159,7 @@ def load(demand: ScenarioDemand, lots: OpenLots, pull: Floats, riders: Floats, s
     slopes[:] = 0.0
     logsum = 0.0
     for origin in range(len(demand.row_start) - 1):
-        count, shift = find_reach(demand, lots, pull, origin, reach)
+        count, shift = find_reach(demand, lots, utility, origin, reach)
         if count == 0:
             continue
         for first in range(demand.row_start[origin], demand.row_start[origin + 1], _BLOCK_ROWS):
@@ -198,13 +198,13 @@ class Tally(NamedTuple):
 
 
 @kernel
-def tally(demand: ScenarioDemand, lots: OpenLots, pull: Floats, values: RiderValues) -> Tally:
+def tally(demand: ScenarioDemand, lots: OpenLots, utility: Floats, values: RiderValues) -> Tally:
     """Count what settling the prices does not need."""
-    size = len(pull)
+    size = len(utility)
     counted = Tally(np.zeros(size), np.zeros(size), np.zeros(len(demand.row)), np.zeros(len(demand.pickup)))
     reach = new_reach(size)
     for origin in range(len(demand.row_start) - 1):
-        count, shift = find_reach(demand, lots, pull, origin, reach)
+        count, shift = find_reach(demand, lots, utility, origin, reach)
         for row in range(demand.row_start[origin], demand.row_start[origin + 1]):
             log_total = split_row(lots, reach, count, shift, demand.destination[row])
             if log_total == -np.inf:
@@ -221,10 +221,10 @@ def tally(demand: ScenarioDemand, lots: OpenLots, pull: Floats, values: RiderVal
 
 
 @kernel
-def origin_riders(demand: ScenarioDemand, lots: OpenLots, pull: Floats, origin: int) -> tuple[Ints, Floats]:
+def origin_riders(demand: ScenarioDemand, lots: OpenLots, utility: Floats, origin: int) -> tuple[Ints, Floats]:
     """Return the lots in reach of an origin, and the riders of each of its rows at each of them."""
-    reach = new_reach(len(pull))
-    count, shift = find_reach(demand, lots, pull, origin, reach)
+    reach = new_reach(len(utility))
+    count, shift = find_reach(demand, lots, utility, origin, reach)
     first = demand.row_start[origin]
     riders = np.zeros((demand.row_start[origin + 1] - first, count))
     for row in range(first, first + len(riders)):

@@ -119,10 +119,10 @@ def _step(log_z: Floats, riders: Floats, slopes: Floats, capacity: Floats, dampi
 
 @kernel
 def settle(
-    demand: ScenarioDemand, lots: OpenLots, pull: Floats, capacity: Floats, start: Floats, tolerance: float
+    demand: ScenarioDemand, lots: OpenLots, utility: Floats, capacity: Floats, start: Floats, tolerance: float
 ) -> Settled:
-    """Find the prices of lots with a `pull` before any price, from the values of ln z in `start`."""
-    size = len(pull)
+    """Find the prices of lots with a `utility` before any price, from the values of ln z in `start`."""
+    size = len(utility)
     log_z = start.copy()
     riders = np.empty(size)
     slopes = np.empty((size, size))
@@ -137,7 +137,7 @@ def settle(
         passes += 1
         tried_riders = np.empty(size)
         tried_slopes = np.empty((size, size))
-        tried_logsum = load(demand, lots, pull + tried, tried_riders, tried_slopes)
+        tried_logsum = load(demand, lots, utility + tried, tried_riders, tried_slopes)
         tried_error, rent = _misfit(tried, tried_riders, capacity)
         tried_merit = tried_logsum / demand.nest + rent
         # Near the end Φ is flat to rounding, and only the error can tell a better point.

@@ -11,8 +11,8 @@ from pnr.demand.competition import Competition
 from pnr.demand.flows import ENDS, flows
 from pnr.demand.legs import Legs
 from pnr.demand.loading import OpenLots, Tally
-from pnr.demand.menu import Layout
 from pnr.demand.newton import Settled
+from pnr.demand.options import Solution
 from pnr.demand.totals import Totals, congested_vehicle_km, rider_values
 from pnr.support.arrays import Floats, Ints
 from pnr.support.errors import require_among
@@ -22,9 +22,9 @@ from pnr.support.errors import require_among
 class Equilibria:
     """The `chosen` options that can take riders, each a lot, with each scenario's `lots` and `settled` prices."""
 
-    layout: Layout
+    solution: Solution
     chosen: Ints
-    pull: Floats
+    utility: Floats
     capacity: Floats
     lots: list[OpenLots]
     settled: list[Settled]
@@ -39,15 +39,15 @@ class Equilibria:
         """By scenario and lot."""
         return np.array([scenario.riders for scenario in self.settled])
 
-    def full_pull(self, pickups: Ints, capacity: Floats) -> Floats:
-        """Guess, by scenario, the pull at which lots of some capacity would fill: inf where this plan cannot tell."""
+    def full_utility(self, pickups: Ints, capacity: Floats) -> Floats:
+        """Guess, by scenario, the utility at which lots of some capacity would fill: inf if this plan cannot tell."""
         guess = np.full((len(self.settled), len(pickups)), np.inf)
         lot = self.lots[0].of_pickup[pickups]
         known = np.flatnonzero((lot >= 0) & (capacity < np.inf))
         lot = lot[known]
         log_z = self.log_z[:, lot]
         growth = np.log(capacity[known] / self.capacity[lot], where=self.capacity[lot] < np.inf, out=0.0 * lot)
-        guess[:, known] = np.where(log_z < 0, self.pull[lot] + log_z + growth, np.inf)
+        guess[:, known] = np.where(log_z < 0, self.utility[lot] + log_z + growth, np.inf)
         return guess
 
 
@@ -57,30 +57,30 @@ class Outcome:
     def __init__(self, market: Legs, equilibria: Equilibria) -> None:
         self._market = market
         self._equilibria = equilibria
-        menu = market.menu
-        layout = equilibria.layout
+        options = market.options
+        solution = equilibria.solution
         sites = market.instance.sites.site
-        opened = [*menu.pickups[menu.pickup[layout.chosen]], *menu.dropoffs[layout.dropoffs]]
+        opened = [*options.pickups[options.pickup[solution.chosen]], *options.dropoffs[solution.dropoffs]]
         self.open: list[str] = sites[sites.isin(opened)].tolist()
-        self.layout = layout
-        self.options = menu.names(layout)
-        self.cost = menu.cost_of(layout)
-        self.yearly_cost = float(menu.yearly_cost[layout.chosen].sum())
-        self.vehicle_km = float(menu.vehicle_km[layout.chosen].sum())
+        self.solution = solution
+        self.options = options.names(solution)
+        self.cost = options.cost_of(solution)
+        self.yearly_cost = float(options.yearly_cost[solution.chosen].sum())
+        self.vehicle_km = float(options.vehicle_km[solution.chosen].sum())
         self.expected_riders = float(market.probability @ equilibria.riders.sum(axis=1))
 
     def _by_pickup(self, by_lot: Floats) -> pd.DataFrame:
-        menu = self._market.menu
-        opened = menu.pickup[self._equilibria.layout.chosen]
-        values = np.zeros((len(by_lot), len(menu.pickups)))
-        values[:, menu.pickup[self._equilibria.chosen]] = by_lot
+        options = self._market.options
+        opened = options.pickup[self._equilibria.solution.chosen]
+        values = np.zeros((len(by_lot), len(options.pickups)))
+        values[:, options.pickup[self._equilibria.chosen]] = by_lot
         scenarios = pd.Index(self._market.instance.scenarios.scenario)
-        return pd.DataFrame(values[:, opened], scenarios, menu.pickups[opened].rename("pickup"))
+        return pd.DataFrame(values[:, opened], scenarios, options.pickups[opened].rename("pickup"))
 
     def competition(self, scenario: int) -> Competition:
-        """Return the lots of a scenario, by its position, with their prices in their pull."""
+        """Return the lots of a scenario, by its position, with their prices in their utility."""
         found = self._equilibria
-        return Competition(self._market.demands[scenario], found.lots[scenario], found.pull + found.log_z[scenario])
+        return Competition(self._market.demands[scenario], found.lots[scenario], found.utility + found.log_z[scenario])
 
     @cached_property
     def _tallies(self) -> list[Tally]:
@@ -133,16 +133,18 @@ class Outcome:
         return Totals(
             riders=self.expected_riders,
             logsum=float(market.probability @ self.logsum.to_numpy()),
-            fees=float(market.probability @ found.riders @ market.menu.fee[found.chosen]),
+            fees=float(market.probability @ found.riders @ market.options.fee[found.chosen]),
             vehicle_km=self.vehicle_km,
-            congested_vehicle_km=float(congested_vehicle_km(market.instance, market.menu)[self.layout.chosen].sum()),
+            congested_vehicle_km=float(
+                congested_vehicle_km(market.instance, market.options)[self.solution.chosen].sum()
+            ),
             **sums,
         )
 
     def slopes(self, scenario: str) -> pd.DataFrame:
         """Return how the riders of each lot (rows) change with a minute more at each (columns), at fixed prices."""
-        menu = self._market.menu
-        pickups = menu.pickups[menu.pickup[self._equilibria.chosen]]
+        options = self._market.options
+        pickups = options.pickups[options.pickup[self._equilibria.chosen]]
         slopes = self._equilibria.settled[self.riders.index.get_loc(scenario)].slopes * self._market.per_minute
         table = pd.DataFrame(slopes, pickups, pickups)
         return table.reindex(index=self.riders.columns, columns=self.riders.columns, fill_value=0.0)
@@ -169,19 +171,19 @@ class Outcome:
         for end in by:
             require_among("column", end, ENDS)
         market = self._market
-        menu = market.menu
+        options = market.options
         chosen = self._equilibria.chosen
         parts = []
-        for scenario, ride_term in enumerate(market.onward.ride_term[:, menu.service[chosen]]):
-            part = flows(self.competition(scenario), market.onward, ride_term, self.layout.dropoffs, by)
-            parts.append(part.assign(scenario=scenario, pickup=menu.pickup[chosen[part.lot]]))
+        for scenario, ride_term in enumerate(market.onward.ride_term[:, options.service[chosen]]):
+            part = flows(self.competition(scenario), market.onward, ride_term, self.solution.dropoffs, by)
+            parts.append(part.assign(scenario=scenario, pickup=options.pickup[chosen[part.lot]]))
         table = pd.concat(parts, ignore_index=True)
         ids = {
             "scenario": market.instance.scenarios.scenario,
             "origin": market.instance.trips.origin.unique(),
             "destination": market.instance.trips.destination.unique(),
-            "pickup": menu.pickups,
-            "dropoff": menu.dropoffs,
+            "pickup": options.pickups,
+            "dropoff": options.dropoffs,
         }
         named = {end: pd.Index(known)[table[end].to_numpy()] for end, known in ids.items() if end in table}
         return pd.DataFrame(named).assign(riders=table.riders, from_car=table.from_car)

@@ -16,28 +16,28 @@ from pnr.support.jit import kernel
 class Offers(NamedTuple):
     """Ways to run some pickups, open or not. Those of pickup i lie from `start[i]` to `start[i + 1]`.
 
-    Each has its onward `term` by destination, and its `pull`.
+    Each has its onward `term` by destination, and its `utility`.
     """
 
     start: Ints
     term: Floats
-    pull: Floats
+    utility: Floats
 
 
 @kernel
 def own_response(
-    demand: ScenarioDemand, lots: OpenLots, pull: Floats, station: Ints, offers: Offers, factors: Floats
+    demand: ScenarioDemand, lots: OpenLots, utility: Floats, station: Ints, offers: Offers, factors: Floats
 ) -> Floats:
     """Return the riders of each offer in the place of its pickup's lot, with its term times each of some `factors`.
 
     Lots with the same number in `station` rise and fall together.
     """
-    riders = np.zeros((len(offers.pull), len(factors)))
-    reach = new_reach(len(pull))
-    lot_split = np.zeros(len(pull))
-    station_split = np.zeros(len(pull))
+    riders = np.zeros((len(offers.utility), len(factors)))
+    reach = new_reach(len(utility))
+    lot_split = np.zeros(len(utility))
+    station_split = np.zeros(len(utility))
     for origin in range(len(demand.row_start) - 1):
-        count, shift = find_reach(demand, lots, pull, origin, reach)
+        count, shift = find_reach(demand, lots, utility, origin, reach)
         for row in range(demand.row_start[origin], demand.row_start[origin + 1]):
             destination = demand.destination[row]
             log_total = split_row(lots, reach, count, shift, destination)
@@ -52,7 +52,7 @@ def own_response(
                 replaced = station_split[station[lot]] if is_used else 0.0
                 part_of_station = lot_split[lot] / replaced if is_used else 1.0
                 for offer in range(offers.start[pickup], offers.start[pickup + 1]):
-                    log_own = demand.access_term[leg] + offers.term[destination, offer] + offers.pull[offer]
+                    log_own = demand.access_term[leg] + offers.term[destination, offer] + offers.utility[offer]
                     if log_own == -np.inf:
                         continue
                     scale = max(log_own, log_total)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pnr.demand.legs import RiderValues, ScenarioDemand
-from pnr.demand.menu import Menu
+from pnr.demand.options import Options
 from pnr.support.arrays import Floats, Ints
 from pnr.tables.instance import Instance
 
@@ -56,10 +56,10 @@ def rider_values(instance: Instance, demand: ScenarioDemand) -> dict[str, RiderV
     }
 
 
-def congested_vehicle_km(instance: Instance, menu: Menu) -> Floats:
+def congested_vehicle_km(instance: Instance, options: Options) -> Floats:
     """Return the kilometres that each option's shuttles drive in the congested area."""
     if instance.catalogue is None or "congested_share" not in instance.catalogue.lines:
-        return np.zeros(len(menu.vehicle_km))
+        return np.zeros(len(options.vehicle_km))
     shares = instance.catalogue.lines.set_index("line").congested_share
-    by_service = shares.reindex(menu.services.get_level_values(1), fill_value=0.0).to_numpy(float)
-    return menu.vehicle_km * by_service[menu.service]
+    by_service = shares.reindex(options.services.get_level_values(1), fill_value=0.0).to_numpy(float)
+    return options.vehicle_km * by_service[options.service]

@@ -98,7 +98,7 @@ def _expected(scored: ScoredDraft, by_scenario: pd.DataFrame) -> dict[str, float
 def _lots(scored: ScoredDraft, recommended: ScoredDraft) -> list[Json]:
     """Return each open lot's design and costs, and its riders on an average day. `full` is a share of days."""
     outcome = scored.outcome
-    menu = scored.market.menu
+    options = scored.market.options
     riders = _expected(scored, outcome.riders)
     turned_away = _expected(scored, outcome.turned_away)
     full = _expected(scored, outcome.price > 0)
@@ -106,18 +106,18 @@ def _lots(scored: ScoredDraft, recommended: ScoredDraft) -> list[Json]:
     other = _expected(recommended, recommended.outcome.riders)
     terms = scored.market.instance.catalogue.terms if scored.market.instance.catalogue else None
     lots = []
-    for pickup, place in zip(outcome.riders.columns, outcome.layout.chosen, strict=True):
+    for pickup, place in zip(outcome.riders.columns, outcome.solution.chosen, strict=True):
         option = scored.options.get(pickup, {})
         design = design_of(option)
-        room = option.get("room", menu.capacity[place])
+        room = option.get("room", options.capacity[place])
         has_fewer_seats = terms and design.departures and room < (design.spaces or math.inf) * terms.riders_per_space
         lots.append(
             {
                 "site": pickup,
                 "design": design.model_dump(),
                 "vehicles": option.get("vehicles", 0.0),
-                "cost": menu.cost[place],
-                "yearly_cost": menu.yearly_cost[place],
+                "cost": options.cost[place],
+                "yearly_cost": options.yearly_cost[place],
                 "riders": riders[pickup],
                 "riders_today": today.get(pickup),
                 "riders_recommended": other.get(pickup),
@@ -147,7 +147,7 @@ def _over_budget(explorer: Explorer, scored: ScoredDraft) -> list[str]:
     currency = explorer.study.currency
     said = []
     if explorer.plan.count is not None:
-        new = len(outcome.layout.chosen) - len(scored.today.layout.chosen)
+        new = len(outcome.solution.chosen) - len(scored.today.solution.chosen)
         if new > draft.limit:
             said.append(f"It has {counted(new, 'new pickup')}, and the limit is {draft.limit:g}.")
     elif outcome.cost > draft.limit * (1 + _ROUNDING):

@@ -63,7 +63,7 @@ class DraftScorer:
         self.instance = instance
         self.labels = labels
         self._market = Market(instance, choice, all_cores())
-        self.offered: dict[str, list[Row]] = {pickup: [] for pickup in self._market.menu.pickups}
+        self.offered: dict[str, list[Row]] = {pickup: [] for pickup in self._market.options.pickups}
         for option in instance.offered.to_dict("records"):
             self.offered[option["pickup"]].append(option)
         self.today = {row["pickup"]: row for rows in self.offered.values() for row in rows if row["existing"]}
@@ -102,9 +102,9 @@ class DraftScorer:
         names = {pickup: option["option"] for pickup, option in chosen.items()}
         own = [pickup for pickup in chosen if all(row["option"] != names[pickup] for row in self.offered[pickup])]
         market, today = self._market_with(tuple((pickup, design_of(chosen[pickup])) for pickup in sorted(own)))
-        menu = market.menu
-        services = menu.service[[menu.find(*named) for named in names.items()]]
-        stops = menu.dropoffs[menu.stops[services].any(axis=0)]
+        options = market.options
+        services = options.service[[options.find(*named) for named in names.items()]]
+        stops = options.dropoffs[options.stops[services].any(axis=0)]
         outcome = market.score([*draft.lots, *draft.dropoffs, *stops], names)
         lots = {pickup: design_of(option) for pickup, option in chosen.items() if not option["existing"]}
         lots |= {pickup: LotDesign() for pickup in draft.lots if not self.offered[pickup]}

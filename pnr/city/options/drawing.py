@@ -1,9 +1,9 @@
 """A few good shuttle lines for each pickup, drawn from where its riders go.
 
-With s a plain sensitivity to a minute, the pull of destination d on pickup p and the worth of a line are
+With s a plain sensitivity to a minute, the attraction of destination d on pickup p and the worth of a line are
 
-    pull_pd = Σ_o trips_od · exp(-s (w · drive_op - car_od))
-    worth   = exp(-s w · wait) · Σ_d pull_pd · max over its stops j of exp(-s (ride_j + w · walk_jd))
+    attraction_pd = Σ_o trips_od · exp(-s (w · drive_op - car_od))
+    worth   = exp(-s w · wait) · Σ_d attraction_pd · max over its stops j of exp(-s (ride_j + w · walk_jd))
 
 The wait is that of a small fleet on the line's round trip, so a stop must earn its detour. Lines are only candidates:
 the study's own choice model picks among them. They rest on none of its prices or tastes, so a sweep keeps them.
@@ -33,7 +33,7 @@ def _nearness(leg: pd.DataFrame, **ends: pd.Index) -> Floats:
     return as_matrix(leg, np.exp(-_SENSITIVITY * _WEIGHT_OFF_BOARD * leg.minutes), 0.0, **ends)
 
 
-def _pull(trips: pd.DataFrame, drive: pd.DataFrame, pickups: pd.Index, destinations: pd.Index) -> Floats:
+def _attraction(trips: pd.DataFrame, drive: pd.DataFrame, pickups: pd.Index, destinations: pd.Index) -> Floats:
     origins = pd.Index(trips.origin.unique())
     cells = origins.get_indexer(trips.origin), destinations.get_indexer(trips.destination)
     by_car = trips.trips * np.exp(_SENSITIVITY * (trips.minutes - trips.minutes.max()))
@@ -45,7 +45,7 @@ def _pull(trips: pd.DataFrame, drive: pd.DataFrame, pickups: pd.Index, destinati
 class _Surroundings:
     """What a pickup's lines are drawn on. Minutes are a shuttle's: `out` to each drop-off, `between` and `back`."""
 
-    pull: Floats
+    attraction: Floats
     on_foot: Floats
     out: Floats
     between: Floats
@@ -59,7 +59,7 @@ class _Surroundings:
         round_trip = ride[:, -1] + self.pace.dwell_minutes + self.back[lines[:, -1]] + self.pace.layover_minutes
         best_stop = (np.exp(-_SENSITIVITY * ride)[:, :, None] * self.on_foot[lines]).max(axis=1)
         wait = WAIT_A_HEADWAY * round_trip / _FLEET
-        return np.asarray(np.exp(-_SENSITIVITY * _WEIGHT_OFF_BOARD * wait) * (best_stop @ self.pull))
+        return np.asarray(np.exp(-_SENSITIVITY * _WEIGHT_OFF_BOARD * wait) * (best_stop @ self.attraction))
 
 
 def _extended(lines: list[tuple[int, ...]], dropoffs: Ints) -> Iterator[tuple[int, ...]]:
@@ -72,7 +72,7 @@ def _extended(lines: list[tuple[int, ...]], dropoffs: Ints) -> Iterator[tuple[in
 
 def _best_lines(around: _Surroundings, most_stops: int, count: int) -> list[tuple[int, ...]]:
     """Return the best line of each length, the worthiest first, then the second best of each, and so on."""
-    useful = np.flatnonzero(around.on_foot @ around.pull > 0)
+    useful = np.flatnonzero(around.on_foot @ around.attraction > 0)
     beam: list[tuple[int, ...]] = [()]
     found = []
     for _ in range(most_stops):
@@ -107,14 +107,14 @@ def draw_lines(
     stops = pd.Index(dropoffs)
     destinations = pd.Index(trips.destination.unique())
     walk, ride, onward = (legs[name] for name in ("walk", "ride", "onward"))
-    pull = _pull(trips, legs["drive"], starts, destinations)
+    attraction = _attraction(trips, legs["drive"], starts, destinations)
     on_foot = _nearness(walk, dropoff=stops, destination=destinations)
     out = as_matrix(ride, ride.minutes * pace.slowness, np.inf, pickup=starts, dropoff=stops)
     between = as_matrix(onward, onward.minutes * pace.slowness, np.inf, dropoff=stops, site=stops)
     back = as_matrix(onward, onward.minutes * pace.slowness, np.inf, dropoff=stops, site=starts)
     rows = []
     for place, pickup in enumerate(starts):
-        around = _Surroundings(pull[place], on_foot, out[place], between, back[:, place], pace)
+        around = _Surroundings(attraction[place], on_foot, out[place], between, back[:, place], pace)
         for line in _best_lines(around, most_stops, count):
             names = stops[list(line)]
             rows += [("-".join([pickup, *names]), pickup, dropoff) for dropoff in names]

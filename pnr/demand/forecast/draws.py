@@ -18,7 +18,7 @@ from pnr.demand.expected_use import (
 )
 from pnr.demand.forecast.folding import on_median_demand
 from pnr.demand.market import Market
-from pnr.demand.menu import Layout
+from pnr.demand.options import Solution
 from pnr.demand.outcome import Outcome
 from pnr.settings.forecast import Forecasting
 from pnr.support.arrays import Floats
@@ -30,30 +30,30 @@ DRAWS = 128
 _TOLERANCE = 1e-4
 
 
-def _drawn_minutes(market: Market, plan: Layout, settings: Forecasting, seed: int) -> Floats:
+def _drawn_minutes(market: Market, plan: Solution, settings: Forecasting, seed: int) -> Floats:
     """Return the minutes that each draw adds at each pickup. The lots of a station err together."""
-    menu = market.menu
-    option = np.where(menu.today.option >= 0, menu.today.option, plan.option)
+    options = market.options
+    option = np.where(options.today.option >= 0, options.today.option, plan.option)
     option = option[option >= 0]
     scenario = int(market.probability.argmax())
-    table = with_errors(response_table(market, scenario, menu.service[option]), market.instance, settings)
-    station = station_numbers(market.instance, menu.pickups)
+    table = with_errors(response_table(market, scenario, options.service[option]), market.instance, settings)
+    station = station_numbers(market.instance, options.pickups)
     # Every pickup has its own draws, built or not, so that two plans meet the same errors.
-    deviations = norm.ppf(qmc.LatinHypercube(len(menu.pickups) + 1, seed=seed).random(DRAWS))
+    deviations = norm.ppf(qmc.LatinHypercube(len(options.pickups) + 1, seed=seed).random(DRAWS))
     deviations = np.clip(deviations, DEVIATIONS[0], DEVIATIONS[-1])
     shared = multiples(deviations[:, -1], *settings.region_error)
-    counted = market.instance.sites.set_index("site").reindex(menu.pickups, columns=["counted"]).counted.eq(True)
-    minutes = np.zeros((DRAWS, len(menu.pickups)))
+    counted = market.instance.sites.set_index("site").reindex(options.pickups, columns=["counted"]).counted.eq(True)
+    minutes = np.zeros((DRAWS, len(options.pickups)))
     if not counted.any():
         # All lots then rise and fall together, and so take no riders from one another.
         minutes -= np.log(shared)[:, None] / market.choice.theta
         shared = np.ones(DRAWS)
     for pickup, rows in table.groupby("pickup"):
-        place = menu.pickups.get_loc(pickup)
+        place = options.pickups.get_loc(pickup)
         response = Response(rows)
         if response.is_served:
             drawn = multiples(deviations[:, station[place]], *rows[ERRORS].iloc[0]) * (1 if counted[pickup] else shared)
-            minutes[:, place] += response.minutes_for(drawn, menu.minutes[option[menu.pickup[option] == place]])
+            minutes[:, place] += response.minutes_for(drawn, options.minutes[option[options.pickup[option] == place]])
     return minutes
 
 
@@ -80,11 +80,11 @@ def draw_outcomes(
         threads: How many to use. The draws do not depend on it.
     """
     market = Market(on_median_demand(instance), choice)
-    plan = market.menu.layout(sites, options)
-    usual = [market.settle(layout) for layout in (plan, market.menu.today)]
+    plan = market.options.solution(sites, options)
+    usual = [market.settle(solution) for solution in (plan, market.options.today)]
 
     def draw(minutes: Floats) -> T:
-        planned, today = (Outcome(market, market.settle(near.layout, near, minutes, _TOLERANCE)) for near in usual)
+        planned, today = (Outcome(market, market.settle(near.solution, near, minutes, _TOLERANCE)) for near in usual)
         return summary(market, planned, today)
 
     return in_threads(draw, _drawn_minutes(market, plan, settings, seed), threads)

@@ -113,7 +113,7 @@ def catchment_minutes(
     demand = market.demands[_position(instance, scenario)]
     by_origin = origins.set_index("origin").minutes.reindex(instance.trips.origin.unique(), fill_value=0.0).to_numpy()
     by_leg = catchments(demand) * by_origin[demand.access_origin]
-    return pd.Series(np.bincount(demand.pickup, by_leg, len(market.menu.pickups)), market.menu.pickups)
+    return pd.Series(np.bincount(demand.pickup, by_leg, len(market.options.pickups)), market.options.pickups)
 
 
 def on_expected_use(instance: Instance, choice: NestedLogit, scenario: str | None, settings: Forecasting) -> Instance:

@@ -55,7 +55,7 @@ class Today:
         self._wait = wait
         self.market = Market(instance, NestedLogit(given["theta"], given["nest"], wait))
         self._parts = {name: minutes_of(instance, name) for name in given if name not in ("theta", "nest")}
-        self._ride_rows, self._ride_cells = ride_cells(instance, self.market.menu)
+        self._ride_rows, self._ride_cells = ride_cells(instance, self.market.options)
         legs = (
             instance.trips.car_minutes,
             transit_minutes(instance.trips),
@@ -65,17 +65,17 @@ class Today:
         self._given_minutes = Minutes(*(np.asarray(minutes, float) for minutes in legs))
         sites = list(sites)
         dropoffs = counts.open_sites(instance, sites, "dropoff")
-        self._dropoffs = self.market.menu.dropoffs.isin(dropoffs)
+        self._dropoffs = self.market.options.dropoffs.isin(dropoffs)
         self.open = counts.open_lots(instance, counts.open_sites(instance, sites, "pickup"), dropoffs, options)
         self._take(self.open[self.open.capacity > 0])
         self._take(self.lots[self.at(given).riders() > 0])
         self.open["served"] = self.open.index.isin(self.lots.index)
 
     def _take(self, lots: pd.DataFrame) -> None:
-        menu = self.market.menu
+        options = self.market.options
         self.lots = lots
-        self._pickup = menu.pickups.get_indexer(lots.index)
-        self._service = menu.services.get_indexer(pd.MultiIndex.from_arrays([lots.index, lots.line]))
+        self._pickup = options.pickups.get_indexer(lots.index)
+        self._service = options.services.get_indexer(pd.MultiIndex.from_arrays([lots.index, lots.line]))
         self._option_minutes = lots.minutes.to_numpy()
         self._option_waits = lots.wait_minutes.to_numpy()
         self.station = station_numbers(self.instance, lots.index)
@@ -116,14 +116,14 @@ class Today:
             nest=float(choice.nest),
         )
         term = onward_terms(self._onward(choice, minutes), self._service, self._dropoffs)[0]
-        lots = open_lots(term, self._pickup, len(self.market.menu.pickups))
+        lots = open_lots(term, self._pickup, len(self.market.options.pickups))
         return Competition(demand, lots, choice.per_minute * minutes.options + self.station_terms)
 
     def dropoff_riders(self, values: Values) -> pd.Series:
         """Return the riders who get off at each drop-off, if no lot fills."""
         onward = self._onward(NestedLogit(values["theta"], values["nest"]), self._minutes(values))
         table = flows(self.at(values), onward, onward.ride_term[0, self._service], self._dropoffs, ["dropoff"])
-        return table.riders.groupby(self.market.menu.dropoffs[table.dropoff]).sum()
+        return table.riders.groupby(self.market.options.dropoffs[table.dropoff]).sum()
 
     def by_origin(self, by_leg: Floats) -> Floats:
         """Return values by leg of the demand as a matrix of origins by lots."""

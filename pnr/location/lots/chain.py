@@ -5,10 +5,10 @@ Estimated gains choose what to try, and the equilibrium decides what is kept.
 
 import numpy as np
 
-from pnr.demand.menu import SHUT, Layout
+from pnr.demand.options import SHUT, Solution
 from pnr.location.lots.gains import Estimator
 from pnr.location.lots.moves import Moves, best_sets, list_moves
-from pnr.location.lots.scoring import LayoutScorer, ScoredLayout
+from pnr.location.lots.scoring import ScoredSolution, SolutionScorer
 from pnr.location.lots.task import Task
 from pnr.support.arrays import Flags, Floats, Ints
 
@@ -45,10 +45,10 @@ class Chain:
     """Walks from plan to plan, and keeps its `best`."""
 
     def __init__(
-        self, task: Task, estimator: Estimator, loose_dropoffs: Flags, start: ScoredLayout, seed: list[int]
+        self, task: Task, estimator: Estimator, loose_dropoffs: Flags, start: ScoredSolution, seed: list[int]
     ) -> None:
         self.task = task
-        self.scorer = LayoutScorer(task)
+        self.scorer = SolutionScorer(task)
         self.best = self.current = start
         self._estimator = estimator
         self._loose = loose_dropoffs & task.freedom.possible_dropoffs & ~task.freedom.open_dropoffs
@@ -56,11 +56,11 @@ class Chain:
         self._floor = start.value
         self._known: dict[bytes, float] = {}
         self._traded: set[bytes] = set()
-        self._estimated_plan: ScoredLayout | None = None
+        self._estimated_plan: ScoredSolution | None = None
         self._estimated_gains: Floats = np.empty(0)
         self._mix = np.array([0.5, 0.5])
 
-    def adopt(self, plan: ScoredLayout) -> None:
+    def adopt(self, plan: ScoredSolution) -> None:
         """Go on from a plan that was found elsewhere, if it is better."""
         if plan.value > self.best.value:
             self.best = self.current = plan
@@ -70,24 +70,24 @@ class Chain:
         start = self.current
         ranked = self._ranked_dropoffs()
         for count in sorted({0, len(ranked)} if len(ranked) < 2 else {len(ranked), *_FIRST_DROPOFF_COUNTS}):
-            dropoffs = start.layout.dropoffs.copy()
+            dropoffs = start.solution.dropoffs.copy()
             dropoffs[ranked[:count]] = True
-            layout = Layout(start.layout.option, dropoffs)
-            if count <= len(ranked) and self.task.fits(layout):
+            solution = Solution(start.solution.option, dropoffs)
+            if count <= len(ranked) and self.task.fits(solution):
                 # Fees use no budget, so there may be a move to make at every lot.
                 has_fees = self.task.goal.rebate is not None
-                self._fill(self._score(layout, start), 0.0, np.zeros(0, np.int64), is_thorough=has_fees)
+                self._fill(self._score(solution, start), 0.0, np.zeros(0, np.int64), is_thorough=has_fees)
         self.current = self._trade(self.best)
 
     def step(self) -> None:
         """Try one change of the current plan."""
         self._mix = self._random.dirichlet(_MIX_PRIOR)
-        layout, held = self._shaken(self.current)
-        self.finish(layout, held, _NOISE * self._random.random())
+        solution, held = self._shaken(self.current)
+        self.finish(solution, held, _NOISE * self._random.random())
 
-    def finish(self, layout: Layout, held: Ints, noise: float = 0.0) -> None:
+    def finish(self, solution: Solution, held: Ints, noise: float = 0.0) -> None:
         """Make a plan fit and fill it, at first leaving the `held` pickups alone, and go on from it if it is good."""
-        plan = self._repair(self._score(layout, self.current), held)
+        plan = self._repair(self._score(solution, self.current), held)
         if plan is None:
             return
         plan = self._fill(plan, noise, held)
@@ -99,29 +99,29 @@ class Chain:
         if self.current.value < self.best.value - _PROMISING * gain:
             self.current = self.best
 
-    def _score(self, layout: Layout, near: ScoredLayout) -> ScoredLayout:
-        plan = self.scorer.score(layout, near)
-        self._known[layout.key()] = plan.value
-        if plan.value > self.best.value and self.task.fits(layout):
+    def _score(self, solution: Solution, near: ScoredSolution) -> ScoredSolution:
+        plan = self.scorer.score(solution, near)
+        self._known[solution.key()] = plan.value
+        if plan.value > self.best.value and self.task.fits(solution):
             self.best = plan
         return plan
 
-    def _moves(self, plan: ScoredLayout) -> Moves:
+    def _moves(self, plan: ScoredSolution) -> Moves:
         if self._estimated_plan is not plan:
             self._estimated_plan = plan
             self._estimated_gains = self._estimator.gains(plan)
             self.scorer.work += self._estimator.work
         self.scorer.work += _WORK_A_LIST
-        return list_moves(self.task, plan.layout, plan.layout.dropoffs & self._loose, self._estimated_gains)
+        return list_moves(self.task, plan.solution, plan.solution.dropoffs & self._loose, self._estimated_gains)
 
     def _size(self, uses: Floats) -> Floats:
         """Return each move's use of both budgets as one number."""
         return (self._mix / np.maximum(self.task.means, _TINY)) @ uses
 
-    def _moved(self, layout: Layout, moves: Moves, made: Ints | int) -> Layout:
-        option = layout.option.copy()
+    def _moved(self, solution: Solution, moves: Moves, made: Ints | int) -> Solution:
+        option = solution.option.copy()
         option[moves.pickup[made]] = moves.option[made]
-        return self.task.layout(option, layout.dropoffs & self._loose)
+        return self.task.solution(option, solution.dropoffs & self._loose)
 
     def _ranked_dropoffs(self) -> Ints:
         """Order the loose drop-offs by what each alone would be worth to the few best pickups."""
@@ -129,28 +129,28 @@ class Chain:
         start = self.current
         worth = []
         for dropoff in loose.tolist():
-            plan = self._score(self._flipped(start.layout, dropoff), start)
+            plan = self._score(self._flipped(start.solution, dropoff), start)
             worth.append(plan.value + np.sort(self._moves(plan).gain.clip(0))[-_PICKUPS_A_DROPOFF:].sum())
         return loose[np.argsort(-np.array(worth), kind="stable")]
 
-    def _flipped(self, layout: Layout, dropoff: int) -> Layout:
-        dropoffs = layout.dropoffs & self._loose
-        dropoffs[dropoff] = not layout.dropoffs[dropoff]
-        return self.task.layout(layout.option, dropoffs)
+    def _flipped(self, solution: Solution, dropoff: int) -> Solution:
+        dropoffs = solution.dropoffs & self._loose
+        dropoffs[dropoff] = not solution.dropoffs[dropoff]
+        return self.task.solution(solution.option, dropoffs)
 
-    def _shaken(self, plan: ScoredLayout) -> tuple[Layout, Ints]:
+    def _shaken(self, plan: ScoredSolution) -> tuple[Solution, Ints]:
         """Return the plan with a promising move forced, a drop-off changed, or a few pickups undone."""
         task = self.task
         random = self._random
-        layout = plan.layout
-        option = layout.option.copy()
+        solution = plan.solution
+        option = solution.option.copy()
         changed = np.flatnonzero(option != task.least.option)
-        closable = np.flatnonzero(layout.dropoffs & ~task.freedom.open_dropoffs)
+        closable = np.flatnonzero(solution.dropoffs & ~task.freedom.open_dropoffs)
         kind = random.random()
         if kind < _FLIP_DROPOFFS and self._loose.any():
             for dropoff in random.choice(np.flatnonzero(self._loose), random.integers(1, 3)):
-                layout = self._flipped(layout, dropoff)
-            return layout, changed[:0]
+                solution = self._flipped(solution, dropoff)
+            return solution, changed[:0]
         if kind < _FLIP_DROPOFFS / 2 and len(closable):
             undone = changed[task.stops[option[changed], random.choice(closable)]]
         elif kind < _FLIP_DROPOFFS + _UNDO_PICKUPS and len(changed):
@@ -158,33 +158,33 @@ class Chain:
         else:
             moves = self._moves(plan)
             if not len(moves.gain):
-                return layout, changed[:0]
+                return solution, changed[:0]
             promise = moves.gain / np.maximum(self._size(moves.uses), _SMALLEST_SIZE)
             ranked = np.argsort(-promise, kind="stable")
             forced = ranked[int(len(ranked) * random.random() ** _RANK_POWER)]
-            return self._moved(layout, moves, forced), moves.pickup[[forced]]
+            return self._moved(solution, moves, forced), moves.pickup[[forced]]
         option[undone] = task.least.option[undone]
-        return task.layout(option, layout.dropoffs & self._loose), undone[: random.integers(2)]
+        return task.solution(option, solution.dropoffs & self._loose), undone[: random.integers(2)]
 
-    def _repair(self, plan: ScoredLayout, held: Ints) -> ScoredLayout | None:
+    def _repair(self, plan: ScoredSolution, held: Ints) -> ScoredSolution | None:
         """Give up what loses the least for what it frees, until the plan fits."""
         task = self.task
-        for _ in range(len(plan.layout.chosen) + len(task.menu.dropoffs) + 2):
-            excess = np.maximum(task.spent(plan.layout) - task.room, 0.0)
+        for _ in range(len(plan.solution.chosen) + len(task.options.dropoffs) + 2):
+            excess = np.maximum(task.spent(plan.solution) - task.room, 0.0)
             if not excess.any():
                 return plan
             moves = self._moves(plan)
-            over = np.maximum(task.spent(plan.layout)[:, None] + moves.uses - task.room[:, None], 0.0)
+            over = np.maximum(task.spent(plan.solution)[:, None] + moves.uses - task.room[:, None], 0.0)
             freed = self._size(excess[:, None] - over)
             helps = np.flatnonzero((freed > _TINY) & ~np.isin(moves.pickup, held))
             if not len(helps):
                 return None
             surplus = np.maximum(-self._size(moves.uses[:, helps]) - freed[helps], 0.0)
             freed = freed[helps] + _SPENT_AGAIN * surplus
-            plan = self._score(self._moved(plan.layout, moves, helps[np.argmax(moves.gain[helps] / freed)]), plan)
+            plan = self._score(self._moved(plan.solution, moves, helps[np.argmax(moves.gain[helps] / freed)]), plan)
         return None
 
-    def _fill(self, plan: ScoredLayout, noise: float, held: Ints, *, is_thorough: bool = False) -> ScoredLayout:
+    def _fill(self, plan: ScoredSolution, noise: float, held: Ints, *, is_thorough: bool = False) -> ScoredSolution:
         """Make the moves that gain the most for their size, while any fits and truly gains.
 
         It ends when the best few fail. If it `is_thorough`, it leaves their pickups alone and goes on with the others.
@@ -192,7 +192,7 @@ class Chain:
         task = self.task
         while True:
             moves = self._moves(plan)
-            left = task.room - task.spent(plan.layout)
+            left = task.room - task.spent(plan.solution)
             is_useful = (moves.gain > 0) & (moves.uses <= left[:, None]).all(axis=0)
             useful = np.flatnonzero(is_useful & ~np.isin(moves.pickup, held))
             if not len(useful):
@@ -201,10 +201,10 @@ class Chain:
             ranked = useful[np.argsort(-rate * np.exp(noise * self._random.standard_normal(len(rate))), kind="stable")]
             ranked = ranked[np.sort(np.unique(moves.pickup[ranked], return_index=True)[1])]
             within = (np.cumsum(moves.uses[:, ranked].clip(0), axis=1) <= _BATCH * left[:, None]).all(axis=0)
-            batch = max(1, min(within.sum(), len(plan.layout.chosen) // _LOTS_A_BATCHED_MOVE))
+            batch = max(1, min(within.sum(), len(plan.solution.chosen) // _LOTS_A_BATCHED_MOVE))
             for made in (ranked[:batch], ranked[1:2], ranked[2:3]):
-                layout = self._moved(plan.layout, moves, made)
-                if len(made) and task.fits(layout) and (moved := self._score(layout, plan)).value > plan.value:
+                solution = self._moved(plan.solution, moves, made)
+                if len(made) and task.fits(solution) and (moved := self._score(solution, plan)).value > plan.value:
                     plan = moved
                     break
             else:
@@ -215,26 +215,26 @@ class Chain:
                 else:
                     return plan
 
-    def _stalled(self, plan: ScoredLayout, moves: Moves, best: int) -> ScoredLayout | None:
+    def _stalled(self, plan: ScoredSolution, moves: Moves, best: int) -> ScoredSolution | None:
         """The worst case stays 0 until every scenario has a route, so open a pickup on trust."""
-        if self.task.goal.is_lowest and plan.value == 0 and plan.layout.option[moves.pickup[best]] == SHUT:
-            layout = self._moved(plan.layout, moves, best)
-            return self._score(layout, plan) if self.task.fits(layout) else None
+        if self.task.goal.is_lowest and plan.value == 0 and plan.solution.option[moves.pickup[best]] == SHUT:
+            solution = self._moved(plan.solution, moves, best)
+            return self._score(solution, plan) if self.task.fits(solution) else None
         return None
 
-    def _trade(self, plan: ScoredLayout) -> ScoredLayout:
+    def _trade(self, plan: ScoredSolution) -> ScoredSolution:
         """Try the sets of moves with the highest estimates, until several in a row fail."""
-        while plan.layout.key() not in self._traded:
-            self._traded.add(plan.layout.key())
+        while plan.solution.key() not in self._traded:
+            self._traded.add(plan.solution.key())
             moves = self._moves(plan)
-            left = self.task.room - self.task.spent(plan.layout)
+            left = self.task.room - self.task.spent(plan.solution)
             self.scorer.work += 2 * _WORK_A_LIST
             tried = 0
             for made in best_sets(moves, left, self._size(moves.uses), _TRADES_LISTED):
-                layout = self._moved(plan.layout, moves, made)
-                if self._known.get(layout.key(), np.inf) <= plan.value or not self.task.fits(layout):
+                solution = self._moved(plan.solution, moves, made)
+                if self._known.get(solution.key(), np.inf) <= plan.value or not self.task.fits(solution):
                     continue
-                traded = self._score(layout, plan)
+                traded = self._score(solution, plan)
                 tried += 1
                 if traded.value > plan.value:
                     plan = traded

@@ -1,6 +1,6 @@
 """A scenario's demand as plain products, for the passes that look at every option and not only at one plan's.
 
-    a = row_scale · access_factor · onward[destination, service] · x        x = exp(pull), from 0 to 1
+    a = row_scale · access_factor · onward[destination, service] · x        x = exp(utility), from 0 to 1
 
 A rider of a row at a lot is worth  row_value - leg_value,  and `logsum` weighs ln(1 + A^λ).
 """
@@ -60,13 +60,13 @@ class Products:
     """The `factors` of every scenario, and the onward factors of every service under any set of drop-offs."""
 
     def __init__(self, market: Market, goal: Goal) -> None:
-        menu = market.menu
+        options = market.options
         self._market = market
-        self._services = np.arange(len(menu.services))
-        self.service_start = starts_of(menu.service_pickup, len(menu.pickups))
+        self._services = np.arange(len(options.services))
+        self.service_start = starts_of(options.service_pickup, len(options.pickups))
         # The drop-offs that no line needs, but that change what a service with no line is worth.
         self.loose_dropoffs: Flags = np.asarray(market.may_serve.any(axis=0))
-        shift = market.terms(self._services, np.ones(len(menu.dropoffs), bool)).max(axis=2, initial=-np.inf)
+        shift = market.terms(self._services, np.ones(len(options.dropoffs), bool)).max(axis=2, initial=-np.inf)
         self.factors = [_factors(market, scenario, goal, at) for scenario, at in enumerate(shift)]
         self._shift = np.nan_to_num(shift, neginf=0.0)[:, :, None]
         self._last: tuple[bytes | None, Floats] = (None, np.empty(0))

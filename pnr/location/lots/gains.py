@@ -1,6 +1,6 @@
 """An estimate of what every option would add to a plan, from one pass over a sample of the rows.
 
-The other lots keep their pull. A rider who leaves a full lot frees a space that another takes, so that lot's riders
+The other lots keep their utility. A rider who leaves a full lot frees a space that another takes, so that lot's riders
 count at their value less μ, the worth of one more space there. The estimate is then right to first order.
 """
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from pnr.demand.newton import solve_block
 from pnr.location.lots.factors import Factors, Products
-from pnr.location.lots.scoring import ScoredLayout
+from pnr.location.lots.scoring import ScoredSolution
 from pnr.location.lots.task import Task
 from pnr.support.arrays import Floats, Ints, groups_from, starts_of
 from pnr.support.jit import inline, kernel
@@ -120,55 +120,55 @@ class Estimator:
     """Estimates gains for one task. Each call takes about `work`."""
 
     def __init__(self, task: Task, products: Products) -> None:
-        menu = task.menu
+        options = task.options
         self._task = task
         self._products = products
         self._steps = _STEPS * max(1.0, 0.5 / task.market.choice.nest)
-        pull, best = task.market.pulls()
+        utility, best = task.market.utilities()
         self._tried = np.exp(best[:, None] + self._steps)
-        self._below = pull - best[menu.service]
+        self._below = utility - best[options.service]
         self._samples = []
         self.work = _WORK_A_CALL
-        wanted = max(_ENTRIES, _ENTRIES_A_SERVICE * len(menu.services)) / len(products.factors)
+        wanted = max(_ENTRIES, _ENTRIES_A_SERVICE * len(options.services)) / len(products.factors)
         for factors, onward in zip(products.factors, products.onward(task.freedom.possible_dropoffs), strict=True):
             services = np.append(0, np.cumsum(np.diff(products.service_start)[factors.pickup]))
             sample, entries = _sample(factors, onward, np.diff(services[factors.access_start]), wanted)
             self._samples.append(sample)
             self.work += _WORK_AN_ENTRY * len(_STEPS) * entries
 
-    def gains(self, plan: ScoredLayout) -> Floats:
+    def gains(self, plan: ScoredSolution) -> Floats:
         """Return what each option would add to the plan if its pickup were shut, less its charge."""
-        menu = self._task.menu
+        options = self._task.options
         goal = self._task.goal
         found = plan.found
         weight = goal.weight
         if goal.is_lowest:
             excess = np.maximum(plan.parts - plan.value, 0.0)
             weight = weight * np.exp(-excess / max(_SOFTNESS * plan.value, _TINY))
-        pickups = menu.pickup[found.chosen]
-        service = np.zeros(len(menu.pickups), np.int64)
-        service[pickups] = menu.service[found.chosen]
-        onward = self._products.onward(found.layout.dropoffs)
+        pickups = options.pickup[found.chosen]
+        service = np.zeros(len(options.pickups), np.int64)
+        service[pickups] = options.service[found.chosen]
+        onward = self._products.onward(found.solution.dropoffs)
         gains = -goal.option_charge
         for scenario in np.flatnonzero(weight > 0).tolist():
-            x = np.zeros(len(menu.pickups))
-            mu = np.zeros(len(menu.pickups))
-            x[pickups] = np.exp(found.pull + found.log_z[scenario])
+            x = np.zeros(len(options.pickups))
+            mu = np.zeros(len(options.pickups))
+            x[pickups] = np.exp(found.utility + found.log_z[scenario])
             mu[pickups] = self._space_values(plan, scenario)
             if goal.rebate is not None:
                 mu[pickups] += goal.rebate[found.chosen]
             riders, added = _curves(
                 self._samples[scenario], onward[scenario], self._products.service_start, service, x, mu, self._tried
             )
-            options = (self._steps, menu.service, self._below, menu.capacity)
-            yields = _read_off(riders, added, *options)
+            by_option = (self._steps, options.service, self._below, options.capacity)
+            yields = _read_off(riders, added, *by_option)
             if goal.rebate is not None:
-                yields -= goal.rebate * _read_off(riders, riders, *options)
+                yields -= goal.rebate * _read_off(riders, riders, *by_option)
             gains = gains + weight[scenario] * np.nan_to_num(yields)
         return gains
 
-    def _space_values(self, plan: ScoredLayout, scenario: int) -> Floats:
-        """Return μ by lot, which solves slopes[full, full] μ = ∂ yield / ∂ pull at the full lots."""
+    def _space_values(self, plan: ScoredSolution, scenario: int) -> Floats:
+        """Return μ by lot, which solves slopes[full, full] μ = ∂ yield / ∂ utility at the full lots."""
         settled = plan.found.settled[scenario]
         full = np.flatnonzero(settled.log_z < 0)
         rises = settled.slopes @ (plan.lot_yields[scenario] / np.maximum(settled.riders, _TINY))

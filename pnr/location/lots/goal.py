@@ -54,8 +54,8 @@ class Goal:
         """Return what the riders of each lot are worth, by scenario and lot."""
         yields = (self.rider - (0.0 if self.rebate is None else self.rebate[found.chosen])) * found.riders
         for scenario, values in enumerate(self.values or ()):
-            pull = found.pull + found.log_z[scenario]
-            yields[scenario] += tally(market.demands[scenario], found.lots[scenario], pull, values).value
+            utility = found.utility + found.log_z[scenario]
+            yields[scenario] += tally(market.demands[scenario], found.lots[scenario], utility, values).value
         return yields
 
     def parts(self, found: Equilibria, lot_yields: Floats) -> Floats:
@@ -67,7 +67,7 @@ class Goal:
         """Return the objective."""
         if self.is_lowest:
             return float(parts[self.weight > 0].min(initial=1.0 if self.weight.any() else 0.0))
-        charges = self.option_charge[found.layout.chosen].sum() + self.dropoff_charge[found.layout.dropoffs].sum()
+        charges = self.option_charge[found.solution.chosen].sum() + self.dropoff_charge[found.solution.dropoffs].sum()
         return float(parts.sum() - charges + self.constant)
 
     def value(self, market: Market, found: Equilibria) -> float:
@@ -107,16 +107,18 @@ def _weighted_values(instance: Instance, demand: ScenarioDemand, weights: Totals
 
 def _weighted(name: str, market: Market, weights: Totals) -> Goal:
     """Return the objective  Σ weight · total  of an average day."""
-    menu = market.menu
+    options = market.options
     instance = market.instance
-    traffic = weights.vehicle_km * menu.vehicle_km + weights.congested_vehicle_km * congested_vehicle_km(instance, menu)
-    fees = weights.fees * menu.fee
+    traffic = weights.vehicle_km * options.vehicle_km + weights.congested_vehicle_km * congested_vehicle_km(
+        instance, options
+    )
+    fees = weights.fees * options.fee
     most = fees.max() if len(fees) else 0.0
     return Goal(
         name,
         market.probability,
         option_charge=0.0 - traffic,
-        dropoff_charge=np.zeros(len(menu.dropoffs)),
+        dropoff_charge=np.zeros(len(options.dropoffs)),
         rider=float(weights.riders + most),
         values=[_weighted_values(instance, demand, weights) for demand in market.demands],
         logsum=weights.logsum / market.choice.theta,
@@ -125,21 +127,21 @@ def _weighted(name: str, market: Market, weights: Totals) -> Goal:
 
 
 def _net_benefit(market: Market, prices: Prices) -> Goal:
-    menu = market.menu
-    capital = prices.annuity * menu.cost + (prices.shuttle_annuity - prices.annuity) * menu.shuttle_cost
+    options = market.options
+    capital = prices.annuity * options.cost + (prices.shuttle_annuity - prices.annuity) * options.shuttle_cost
     benefit = _weighted("net-benefit", market, prices.weights())
     goal = replace(
         benefit,
-        option_charge=benefit.option_charge + capital + menu.yearly_cost,
-        dropoff_charge=prices.annuity * menu.dropoff_cost,
+        option_charge=benefit.option_charge + capital + options.yearly_cost,
+        dropoff_charge=prices.annuity * options.dropoff_cost,
     )
-    return replace(goal, constant=-goal.value(market, market.settle(menu.today)))
+    return replace(goal, constant=-goal.value(market, market.settle(options.today)))
 
 
 def build_goal(market: Market, objective: str, prices: Prices | None = None) -> Goal:
     """Return an objective of `locate` by name. `net-benefit` needs `prices`."""
-    menu = market.menu
-    free = (np.zeros(len(menu.cost)), np.zeros(len(menu.dropoffs)))
+    options = market.options
+    free = (np.zeros(len(options.cost)), np.zeros(len(options.dropoffs)))
     if objective == "expected":
         return Goal(objective, market.probability, *free, rider=1.0)
     if objective == "worst-case":

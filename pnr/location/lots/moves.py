@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pnr.demand.menu import SHUT, Layout
+from pnr.demand.options import SHUT, Solution
 from pnr.location.lots.task import Task
 from pnr.support.arrays import Flags, Floats, Ints
 
@@ -23,14 +23,14 @@ class Moves(NamedTuple):
     uses: Floats
 
 
-def list_moves(task: Task, layout: Layout, kept: Flags, gains: Floats) -> Moves:
+def list_moves(task: Task, solution: Solution, kept: Flags, gains: Floats) -> Moves:
     """Return every change at one pickup, with the drop-offs that it opens and those, not `kept`, that it frees."""
-    menu = task.menu
-    offered = np.flatnonzero(task.freedom.options & (layout.option[menu.pickup] != np.arange(len(menu.pickup))))
-    shuttable = np.flatnonzero((layout.option != SHUT) & ~task.freedom.sure)
-    pickup = np.append(menu.pickup[offered], shuttable)
+    options = task.options
+    offered = np.flatnonzero(task.freedom.options & (solution.option[options.pickup] != np.arange(len(options.pickup))))
+    shuttable = np.flatnonzero((solution.option != SHUT) & ~task.freedom.sure)
+    pickup = np.append(options.pickup[offered], shuttable)
     option = np.append(offered, np.full(len(shuttable), SHUT))
-    before = layout.option[pickup]
+    before = solution.option[pickup]
     # `SHUT` is -1, so it picks the zeros that are added at the end.
     gains = np.append(gains, 0.0)
     uses = np.pad(task.uses, ((0, 0), (0, 1)))
@@ -39,7 +39,7 @@ def list_moves(task: Task, layout: Layout, kept: Flags, gains: Floats) -> Moves:
     if not optional.any():
         return moves
     stops = np.pad(task.stops[:, optional], ((0, 1), (0, 0)))
-    lines = stops[layout.chosen].sum(axis=0)
+    lines = stops[solution.chosen].sum(axis=0)
     opened = (stops[option] & (lines == 0)) * 1.0 - (stops[before] & ~stops[option] & (lines == 1))
     gain = moves.gain - opened @ task.goal.dropoff_charge[optional]
     return moves._replace(gain=gain, uses=moves.uses + task.dropoff_uses[:, optional] @ opened.T)

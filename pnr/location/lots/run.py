@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from pnr.demand.competition import TOLERANCE
-from pnr.demand.menu import SHUT, Layout
+from pnr.demand.options import SHUT, Solution
 from pnr.demand.outcome import Outcome
-from pnr.location.lots.scoring import LayoutScorer, ScoredLayout
+from pnr.location.lots.scoring import ScoredSolution, SolutionScorer
 from pnr.location.lots.task import Task
 from pnr.location.plan import Plan
 from pnr.location.run import BaseRun
@@ -24,24 +24,24 @@ class LotRun(BaseRun):
     def __init__(self, task: Task, start: Plan | None = None, *, of_gain: bool = False, **settings: Any) -> None:
         super().__init__(task.goal.name, **settings)
         self.task = task
-        self._scorer = LayoutScorer(task)
-        self.today = self._scorer.score(task.menu.today, tolerance=TOLERANCE)
+        self._scorer = SolutionScorer(task)
+        self.today = self._scorer.score(task.options.today, tolerance=TOLERANCE)
         self.baseline = self.today.value if of_gain else 0.0
-        is_today = task.least.key() == task.menu.today.key()
+        is_today = task.least.key() == task.options.today.key()
         self.least = self.today if is_today else self._scorer.score(task.least, self.today, TOLERANCE)
         self.best = self.least
         self.improve(self.best.value)
         # A plan of another instance may name what this one lacks. It is only a hint.
         with suppress(InputError):
             if start is not None:
-                self.offer(self._scorer.score(task.menu.layout(start.open, start.options), self.best))
+                self.offer(self._scorer.score(task.options.solution(start.open, start.options), self.best))
 
-    def offer(self, plan: ScoredLayout) -> bool:
+    def offer(self, plan: ScoredSolution) -> bool:
         """Settle a plan in full, and keep it if it is allowed and the best so far."""
-        if plan.value <= self.objective or plan.layout.key() == self.best.layout.key():
+        if plan.value <= self.objective or plan.solution.key() == self.best.solution.key():
             return False
-        plan = self._scorer.score(plan.layout, plan, TOLERANCE)
-        if plan.value <= self.objective + self._margin() or not self.task.allows(plan.layout):
+        plan = self._scorer.score(plan.solution, plan, TOLERANCE)
+        if plan.value <= self.objective + self._margin() or not self.task.allows(plan.solution):
             return False
         self.best = plan
         self.improve(plan.value)
@@ -50,10 +50,10 @@ class LotRun(BaseRun):
     def _margin(self) -> float:
         return _SAME * float(np.abs(self.best.parts).sum())
 
-    def _keep_if_as_good(self, layout: Layout) -> bool:
-        if layout.key() == self.best.layout.key() or not self.task.allows(layout):
+    def _keep_if_as_good(self, solution: Solution) -> bool:
+        if solution.key() == self.best.solution.key() or not self.task.allows(solution):
             return False
-        plan = self._scorer.score(layout, self.best, TOLERANCE)
+        plan = self._scorer.score(solution, self.best, TOLERANCE)
         if plan.value < self.objective - self._margin():
             return False
         self.best = plan
@@ -61,42 +61,42 @@ class LotRun(BaseRun):
 
     def _restore_fees(self) -> None:
         """A fee at a lot that stays full moves no rider, so an objective that counts no money cannot choose it."""
-        menu = self.task.menu
-        for today in menu.today.chosen:
-            pickup = menu.pickup[today]
-            option = self.best.layout.option[pickup]
-            if option == SHUT or menu.fee[option] == menu.fee[today]:
+        options = self.task.options
+        for today in options.today.chosen:
+            pickup = options.pickup[today]
+            option = self.best.solution.option[pickup]
+            if option == SHUT or options.fee[option] == options.fee[today]:
                 continue
-            alike = (menu.service == menu.service[option]) & (menu.cost == menu.cost[option])
-            for other in np.flatnonzero(alike & (menu.fee == menu.fee[today])):
+            alike = (options.service == options.service[option]) & (options.cost == options.cost[option])
+            for other in np.flatnonzero(alike & (options.fee == options.fee[today])):
                 if self._keep_if_as_good(self._with_option(pickup, int(other))):
                     break
 
-    def _with_option(self, pickup: int, option: int) -> Layout:
-        changed = self.best.layout.option.copy()
+    def _with_option(self, pickup: int, option: int) -> Solution:
+        changed = self.best.solution.option.copy()
         changed[pickup] = option
-        return self.task.layout(changed, self.best.layout.dropoffs)
+        return self.task.solution(changed, self.best.solution.dropoffs)
 
     def _trim(self) -> None:
         """Undo what does nothing for the best plan: idle sites, spaces that never fill, and changes of a fee."""
         self._restore_fees()
         task = self.task
-        menu = task.menu
+        options = task.options
         found = self.best.found
-        most = np.zeros(len(menu.pickups))
-        most[menu.pickup[found.chosen]] = found.riders.max(axis=0)
-        for option in found.layout.chosen:
-            pickup = menu.pickup[option]
-            alike = (menu.service == menu.service[option]) & (menu.minutes == menu.minutes[option])
-            enough = (alike | (most[pickup] == 0)) & (menu.capacity >= most[pickup]) & (menu.pickup == pickup)
-            costs = menu.cost + menu.yearly_cost
+        most = np.zeros(len(options.pickups))
+        most[options.pickup[found.chosen]] = found.riders.max(axis=0)
+        for option in found.solution.chosen:
+            pickup = options.pickup[option]
+            alike = (options.service == options.service[option]) & (options.minutes == options.minutes[option])
+            enough = (alike | (most[pickup] == 0)) & (options.capacity >= most[pickup]) & (options.pickup == pickup)
+            costs = options.cost + options.yearly_cost
             cheaper = np.flatnonzero(enough & (costs < costs[option]))
             for other in [SHUT] * int(most[pickup] == 0) + cheaper[np.argsort(costs[cheaper])].tolist():
                 if self._keep_if_as_good(self._with_option(pickup, other)):
                     break
-        for dropoff in np.flatnonzero(self.best.layout.dropoffs):
-            others = self.best.layout.dropoffs & (np.arange(len(menu.dropoffs)) != dropoff)
-            self._keep_if_as_good(task.layout(self.best.layout.option, others))
+        for dropoff in np.flatnonzero(self.best.solution.dropoffs):
+            others = self.best.solution.dropoffs & (np.arange(len(options.dropoffs)) != dropoff)
+            self._keep_if_as_good(task.solution(self.best.solution.option, others))
         if self.best.value != self.objective:
             is_exact = self.upper_bound == self.objective
             self.improve(self.best.value)

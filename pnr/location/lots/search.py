@@ -40,7 +40,7 @@ def search(run: LotRun) -> None:
         return steps
 
     steps_without_gain = 0
-    patience = _PATIENCE_AN_OPTION * len(run.task.menu.cost) * run.effort
+    patience = _PATIENCE_AN_OPTION * len(run.task.options.cost) * run.effort
     allowed = _SEARCH_WORK * run.effort
     while not run.over() and steps_without_gain < patience and sum(chain.scorer.work for chain in chains) < allowed:
         steps_without_gain += sum(in_threads(turn, chains, run.threads))

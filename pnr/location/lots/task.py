@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pnr.demand.market import Market
-from pnr.demand.menu import SHUT, Layout, Menu
+from pnr.demand.options import SHUT, Options, Solution
 from pnr.location.budgets import ROUNDING_SLACK, too_small
 from pnr.location.lots.goal import Goal
 from pnr.location.pins import Pins, pinned_too_much
@@ -46,13 +46,13 @@ class Task:
     budgets: Floats
 
     @property
-    def menu(self) -> Menu:
-        return self.market.menu
+    def options(self) -> Options:
+        return self.market.options
 
     def most_saved(self, costs: Floats) -> float:
         """Return how far below 0 a plan's sum of some `costs`, by option, can be."""
-        savings = np.zeros(len(self.menu.pickups))
-        np.maximum.at(savings, self.menu.pickup, -costs * self.freedom.options)
+        savings = np.zeros(len(self.options.pickups))
+        np.maximum.at(savings, self.options.pickup, -costs * self.freedom.options)
         return float(savings.sum())
 
     @cached_property
@@ -68,38 +68,38 @@ class Task:
     @cached_property
     def stops(self) -> Flags:
         """By option, the drop-offs that it needs."""
-        return self.menu.stops[self.menu.service]
+        return self.options.stops[self.options.service]
 
     @cached_property
     def is_new(self) -> Floats:
         """By option, 1 if it opens a new pickup."""
-        return (self.menu.today.option[self.menu.pickup] == SHUT) * 1.0
+        return (self.options.today.option[self.options.pickup] == SHUT) * 1.0
 
-    def layout(self, option: Ints, dropoffs: Flags | None = None) -> Layout:
+    def solution(self, option: Ints, dropoffs: Flags | None = None) -> Solution:
         """Return the plan of some options with the drop-offs that they need, and any other `dropoffs`."""
         needed = self.freedom.open_dropoffs | self.stops[option[option != SHUT]].any(axis=0)
-        return Layout(option, needed if dropoffs is None else needed | dropoffs)
+        return Solution(option, needed if dropoffs is None else needed | dropoffs)
 
-    def spent(self, layout: Layout) -> Floats:
-        return self.uses[:, layout.chosen].sum(axis=1) + self.dropoff_uses[:, layout.dropoffs].sum(axis=1)
+    def spent(self, solution: Solution) -> Floats:
+        return self.uses[:, solution.chosen].sum(axis=1) + self.dropoff_uses[:, solution.dropoffs].sum(axis=1)
 
-    def fits(self, layout: Layout) -> bool:
-        return bool((self.spent(layout) <= self.room).all())
+    def fits(self, solution: Solution) -> bool:
+        return bool((self.spent(solution) <= self.room).all())
 
-    def allows(self, layout: Layout) -> bool:
+    def allows(self, solution: Solution) -> bool:
         """Say whether a plan keeps to the budgets and the pins."""
         freedom = self.freedom
-        pickups = freedom.options[layout.chosen].all() and (layout.option[freedom.sure] != SHUT).all()
-        dropoffs = (freedom.open_dropoffs <= layout.dropoffs) & (layout.dropoffs <= freedom.possible_dropoffs)
-        return bool(pickups and dropoffs.all() and self.fits(layout))
+        pickups = freedom.options[solution.chosen].all() and (solution.option[freedom.sure] != SHUT).all()
+        dropoffs = (freedom.open_dropoffs <= solution.dropoffs) & (solution.dropoffs <= freedom.possible_dropoffs)
+        return bool(pickups and dropoffs.all() and self.fits(solution))
 
     @cached_property
-    def least(self) -> Layout:
+    def least(self) -> Solution:
         """Today's plan, with what is pinned at its cheapest. It gives spaces up only if the pins do not fit otherwise.
 
         `build_task` refuses a task in which it does not fit.
         """
-        menu = self.menu
+        options = self.options
         freedom = self.freedom
         with_stops = self.uses + self.dropoff_uses @ (self.stops & ~freedom.open_dropoffs).T
         shares = with_stops / np.clip(self.means, ROUNDING_SLACK, None)[:, None]
@@ -107,62 +107,62 @@ class Task:
         for keeps_today, capital in product((True, False), _WEIGHTS_OF_CAPITAL):
             expense = np.where(freedom.options, capital * shares[CAPITAL] + (1 - capital) * shares[YEARLY], np.inf)
             if keeps_today:
-                expense[menu.today.chosen[freedom.options[menu.today.chosen]]] = -np.inf
-            option = np.full(len(menu.pickups), SHUT)
+                expense[options.today.chosen[freedom.options[options.today.chosen]]] = -np.inf
+            option = np.full(len(options.pickups), SHUT)
             for pickup in np.flatnonzero(freedom.sure):
-                option[pickup] = min(menu.options_at(pickup), key=expense.__getitem__)
-            tried.append(self.layout(option))
+                option[pickup] = min(options.options_at(pickup), key=expense.__getitem__)
+            tried.append(self.solution(option))
             if self.fits(tried[-1]):
                 return tried[-1]
         return tried[0]
 
 
-def _freedom(menu: Menu, pins: Pins) -> Freedom:
-    is_shut = menu.pickups.isin(pins.shut)
-    possible = ~menu.dropoffs.isin(pins.shut)
-    options = ~is_shut[menu.pickup] & ~(menu.stops & ~possible).any(axis=1)[menu.service]
+def _freedom(options: Options, pins: Pins) -> Freedom:
+    is_shut = options.pickups.isin(pins.shut)
+    possible = ~options.dropoffs.isin(pins.shut)
+    allowed = ~is_shut[options.pickup] & ~(options.stops & ~possible).any(axis=1)[options.service]
     with located("pins"):
-        options[[menu.find(*pair) for pair in pins.without]] = False
-        for kept in (menu.find(*pair) for pair in pins.options.items()):
-            options[(menu.pickup == menu.pickup[kept]) & (np.arange(len(options)) != kept)] = False
-    sure = ((menu.today.option != SHUT) & ~is_shut) | menu.pickups.isin([*pins.open, *pins.options])
-    for pickup in menu.pickups[sure & (np.bincount(menu.pickup, options, len(sure)) == 0)]:
+        allowed[[options.find(*pair) for pair in pins.without]] = False
+        for kept in (options.find(*pair) for pair in pins.options.items()):
+            allowed[(options.pickup == options.pickup[kept]) & (np.arange(len(allowed)) != kept)] = False
+    sure = ((options.today.option != SHUT) & ~is_shut) | options.pickups.isin([*pins.open, *pins.options])
+    for pickup in options.pickups[sure & (np.bincount(options.pickup, allowed, len(sure)) == 0)]:
         raise InputError(
             f'pins: pickup "{pickup}" has to be open, but the pins rule out its option or shut a stop of its line. '
             "Remove a pin, or shut that pickup too."
         )
-    return Freedom(options, sure, (menu.today.dropoffs | menu.dropoffs.isin(pins.open)) & possible, possible)
+    return Freedom(allowed, sure, (options.today.dropoffs | options.dropoffs.isin(pins.open)) & possible, possible)
 
 
 def _cheapest_routes(task: Task) -> Floats:
     """Return, by budget and option, the least that it takes to carry anybody by that option: inf if it cannot."""
     market = task.market
-    menu = task.menu
+    options = task.options
     onward = market.onward
-    joined = np.zeros(menu.stops.shape, bool)
+    joined = np.zeros(options.stops.shape, bool)
     for demand, ride_term in zip(market.demands, onward.ride_term, strict=True):
-        wanted = np.zeros((len(menu.pickups), onward.destinations), bool)
+        wanted = np.zeros((len(options.pickups), onward.destinations), bool)
         for origin in range(demand.origins):
             pickups = demand.pickup[demand.access_start[origin] : demand.access_start[origin + 1]]
             wanted[pickups[:, None], demand.destination[demand.row_start[origin] : demand.row_start[origin + 1]]] = True
-        useful = np.zeros((len(menu.dropoffs), len(menu.pickups)), bool)
+        useful = np.zeros((len(options.dropoffs), len(options.pickups)), bool)
         np.logical_or.at(useful, onward.dropoff, wanted.T[onward.egress_destination])
-        joined |= np.isfinite(ride_term) & useful.T[menu.service_pickup]
+        joined |= np.isfinite(ride_term) & useful.T[options.service_pickup]
     if not joined.any():
         raise InputError(NO_ROUTE)
     nearest = np.where(joined, task.dropoff_uses[CAPITAL], np.inf).min(axis=1)
-    dropoffs = np.where(market.has_line & joined.any(axis=1), menu.stops @ task.dropoff_uses[CAPITAL], nearest)
-    needs = task.uses + np.array([dropoffs[menu.service], np.zeros(len(menu.service))])
-    return np.where((menu.capacity > 0) & np.isfinite(needs[CAPITAL]), needs, np.inf)
+    dropoffs = np.where(market.has_line & joined.any(axis=1), options.stops @ task.dropoff_uses[CAPITAL], nearest)
+    needs = task.uses + np.array([dropoffs[options.service], np.zeros(len(options.service))])
+    return np.where((options.capacity > 0) & np.isfinite(needs[CAPITAL]), needs, np.inf)
 
 
 def _require_a_route(task: Task, name: str, value: float, whole: float) -> None:
     """Refuse budgets that buy nothing where there are no lots today, unless building nothing can be the answer."""
-    menu = task.menu
+    options = task.options
     needs = _cheapest_routes(task)
     has_route = np.isfinite(needs[CAPITAL])
     fits = needs <= task.room[:, None]
-    if len(menu.today.chosen) or task.goal.name == "net-benefit" or (fits.all(axis=0) & has_route).any():
+    if len(options.today.chosen) or task.goal.name == "net-benefit" or (fits.all(axis=0) & has_route).any():
         return
     if not has_route.any():
         # Expected use leaves no capacity to an option with `room` that nobody would use, which is no mistake.
@@ -177,8 +177,8 @@ def _require_a_route(task: Task, name: str, value: float, whole: float) -> None:
     else:
         cheapest = int(needs[CAPITAL].argmin())
         needed = needs[CAPITAL, cheapest]
-    option = "" if menu.name[cheapest] is None else f'option "{menu.name[cheapest]}" of '
-    raise too_small(name, value, f'{option}pickup "{menu.pickups[menu.pickup[cheapest]]}"', needed, whole)
+    option = "" if options.name[cheapest] is None else f'option "{options.name[cheapest]}" of '
+    raise too_small(name, value, f'{option}pickup "{options.pickups[options.pickup[cheapest]]}"', needed, whole)
 
 
 def _require_the_pins(task: Task) -> None:
@@ -191,17 +191,17 @@ def _require_the_pins(task: Task) -> None:
 
 def build_task(market: Market, goal: Goal, budget: tuple[str, float], yearly_budget: float | None, pins: Pins) -> Task:
     """Return the task under a `budget` of `locate`, given by name and value. Refuse one that no plan keeps to."""
-    menu = market.menu
+    options = market.options
     name, value = budget
-    is_new = menu.today.option[menu.pickup] == SHUT
-    uses = np.array([is_new if name == "count" else menu.cost, menu.yearly_cost], float)
-    dropoff_uses = np.array([menu.dropoff_cost * (name != "count"), np.zeros(len(menu.dropoffs))])
-    costliest = np.zeros((len(menu.pickups), 2))
-    np.maximum.at(costliest, menu.pickup, uses.T)
+    is_new = options.today.option[options.pickup] == SHUT
+    uses = np.array([is_new if name == "count" else options.cost, options.yearly_cost], float)
+    dropoff_uses = np.array([options.dropoff_cost * (name != "count"), np.zeros(len(options.dropoffs))])
+    costliest = np.zeros((len(options.pickups), 2))
+    np.maximum.at(costliest, options.pickup, uses.T)
     whole = costliest.sum(axis=0) + dropoff_uses.sum(axis=1)
     yearly = whole[YEARLY] if yearly_budget is None else min(yearly_budget, whole[YEARLY])
     budgets = np.array([value * whole[CAPITAL] if name == "budget_share" else value, yearly], float)
-    task = Task(market, goal, _freedom(menu, pins), uses, dropoff_uses, budgets)
+    task = Task(market, goal, _freedom(options, pins), uses, dropoff_uses, budgets)
     _require_a_route(task, name, value, whole[CAPITAL])
     _require_the_pins(task)
     return task

@@ -34,10 +34,10 @@ class FullZoneScore(Result):
 
 def _in_force(market: Market, outcome: Outcome) -> pd.DataFrame:
     """Return each pickup's `capacity`, and the `minutes` of its own, which are infinite if it takes nobody."""
-    menu = market.menu
-    chosen = outcome.layout.chosen[menu.capacity[outcome.layout.chosen] > 0]
-    options = {"minutes": menu.minutes[chosen], "capacity": menu.capacity[chosen]}
-    lots = pd.DataFrame(options, menu.pickups[menu.pickup[chosen]]).reindex(menu.pickups, fill_value=np.inf)
+    options = market.options
+    chosen = outcome.solution.chosen[options.capacity[outcome.solution.chosen] > 0]
+    columns = {"minutes": options.minutes[chosen], "capacity": options.capacity[chosen]}
+    lots = pd.DataFrame(columns, options.pickups[options.pickup[chosen]]).reindex(options.pickups, fill_value=np.inf)
     return lots.assign(minutes=lots.minutes + lot_minutes(market.instance))
 
 

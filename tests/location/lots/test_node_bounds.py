@@ -25,30 +25,33 @@ def relaxation_of(case):
     return Relaxation(build_task(market, goal, budget, given.get("yearly_budget"), pnr.Pins()))
 
 
-def layout_of(menu, plan):
+def solution_of(options, plan):
     lots = [lot for lot in plan[0] if lot]
     named = {lot["pickup"]: lot["option"] for lot in lots if lot["option"]}
-    return menu.layout([*plan[1], *(lot["pickup"] for lot in lots)], named)
+    return options.solution([*plan[1], *(lot["pickup"] for lot in lots)], named)
 
 
-def node_around(relaxation, layout, random):
+def node_around(relaxation, solution, random):
     """A node with some of a plan's decisions, and any prices of capacity."""
-    menu = relaxation.task.menu
-    node = Node.root(relaxation, layout)
-    is_decided = random.random(len(menu.pickups)) < 0.6
-    node.sure |= is_decided & (layout.option >= 0)
-    node.keep(np.isin(node.live, layout.chosen) | ~is_decided[menu.pickup[node.live]])
-    is_decided = random.random(len(menu.dropoffs)) < 0.8
-    node.open_dropoffs |= is_decided & layout.dropoffs
-    node.possible_dropoffs &= ~is_decided | layout.dropoffs
+    options = relaxation.task.options
+    node = Node.root(relaxation, solution)
+    is_decided = random.random(len(options.pickups)) < 0.6
+    node.sure |= is_decided & (solution.option >= 0)
+    node.keep(np.isin(node.live, solution.chosen) | ~is_decided[options.pickup[node.live]])
+    is_decided = random.random(len(options.dropoffs)) < 0.8
+    node.open_dropoffs |= is_decided & solution.dropoffs
+    node.possible_dropoffs &= ~is_decided | solution.dropoffs
     tops = [[blocks.top_value] for blocks in relaxation.blocks]
     node.mu = random.random(node.mu.shape) * tops
     return node
 
 
-def holds(node, layout):
-    has_pickups = np.isin(layout.chosen, node.live).all() and (layout.option[node.sure] >= 0).all()
-    return has_pickups and ((node.open_dropoffs <= layout.dropoffs) & (layout.dropoffs <= node.possible_dropoffs)).all()
+def holds(node, solution):
+    has_pickups = np.isin(solution.chosen, node.live).all() and (solution.option[node.sure] >= 0).all()
+    return (
+        has_pickups
+        and ((node.open_dropoffs <= solution.dropoffs) & (solution.dropoffs <= node.possible_dropoffs)).all()
+    )
 
 
 def with_steep_choices(seed):
@@ -81,8 +84,8 @@ def test_ranges_and_cuts_hold_for_every_plan_of_a_node(case_of, seeds):
         relaxation = relaxation_of(case)
         task = relaxation.task
         plans = [case.plans[place] for place in random.permutation(len(case.plans))[:150]]
-        layouts = [layout_of(task.menu, plan) for plan in plans]
-        node = node_around(relaxation, layouts[0], random)
+        solutions = [solution_of(task.options, plan) for plan in plans]
+        node = node_around(relaxation, solutions[0], random)
         if not node.tighten(task) or not len(node.live):
             continue
         ranges = find_ranges(relaxation, node)
@@ -90,14 +93,14 @@ def test_ranges_and_cuts_hold_for_every_plan_of_a_node(case_of, seeds):
         separator = Separator(relaxation)
         separator.load(node, ranges)
         cuts = separator.cuts(random.random(len(node.live)) / 2, 0).plus(separator.cuts(node.y, 10))
-        for layout in [layout for layout in layouts if holds(node, layout)][:12]:
-            found = task.market.settle(layout)
+        for solution in [solution for solution in solutions if holds(node, solution)][:12]:
+            found = task.market.settle(solution)
             yields = task.goal.parts(found, task.goal.lot_yields(task.market, found))[relaxation.scenarios]
-            assert (cuts.yields(np.isin(node.live, layout.chosen) * 1.0) >= yields).all(), seed
-            x = np.zeros((len(yields), len(task.menu.cost)))
+            assert (cuts.yields(np.isin(node.live, solution.chosen) * 1.0) >= yields).all(), seed
+            x = np.zeros((len(yields), len(task.options.cost)))
             x[:, found.chosen] = relaxation.x[found.chosen] * np.exp(found.log_z[relaxation.scenarios])
             assert (x[:, node.live] <= node.ceiling * (1 + 1e-8)).all(), seed
-            assert (x[:, layout.option[ranges.pickups]] >= ranges.floor * (1 - 1e-8)).all(), seed
+            assert (x[:, solution.option[ranges.pickups]] >= ranges.floor * (1 - 1e-8)).all(), seed
             checked += 1
     assert checked > 2 * len(seeds)
     assert lowered > len(seeds) / 5

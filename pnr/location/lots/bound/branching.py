@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pnr.location.lots.bound.master import Solution
+from pnr.location.lots.bound.master import LpSolution
 from pnr.location.lots.bound.nodes import Branch, Node
 from pnr.location.lots.bound.ranges import NOT_IN_BASE, Ranges
 from pnr.location.lots.bound.relaxation import Relaxation
@@ -52,7 +52,7 @@ class Pseudocosts:
     """By decision, the falls of the bound that were `seen` and `guessed`. Pickups come first, and the count last."""
 
     def __init__(self, task: Task) -> None:
-        decisions = len(task.menu.pickups) + len(task.menu.dropoffs) + 1
+        decisions = len(task.options.pickups) + len(task.options.dropoffs) + 1
         self.seen = np.zeros(decisions)
         self.guessed = np.zeros(decisions)
         self.children = 0
@@ -71,8 +71,8 @@ class Pseudocosts:
 class _Options:
     """A node's solution by pickup. `is_single` marks the live options that would get a child of their own."""
 
-    def __init__(self, task: Task, node: Node, solution: Solution, cutoff: float) -> None:
-        self.pickup = task.menu.pickup[node.live]
+    def __init__(self, task: Task, node: Node, solution: LpSolution, cutoff: float) -> None:
+        self.pickup = task.options.pickup[node.live]
         self.size = len(node.sure)
         self.is_left = node.option_bound > cutoff
         self.opened = np.bincount(self.pickup, solution.y, self.size)
@@ -101,7 +101,7 @@ def _floor_falls(relaxation: Relaxation, node: Node, ranges: Ranges, options: _O
     return _OF_RENT * rent * np.where(ranges.lot == NOT_IN_BASE, 1.0, 1 - least / np.maximum(size, _TINY))
 
 
-def _pickup_children(node: Node, solution: Solution, options: _Options, floor_falls: Floats) -> list[Children]:
+def _pickup_children(node: Node, solution: LpSolution, options: _Options, floor_falls: Floats) -> list[Children]:
     y = solution.y
     pickup = options.pickup
     singles = np.flatnonzero(options.is_single)
@@ -127,26 +127,26 @@ def _pickup_children(node: Node, solution: Solution, options: _Options, floor_fa
     ]
 
 
-def _dropoff_children(relaxation: Relaxation, node: Node, solution: Solution) -> list[Children]:
-    menu = relaxation.task.menu
+def _dropoff_children(relaxation: Relaxation, node: Node, solution: LpSolution) -> list[Children]:
+    options = relaxation.task.options
     undecided = np.flatnonzero(node.undecided_dropoffs)
     used = np.flatnonzero(solution.y)
-    reliance = relaxation.reliance[menu.service[node.live[used]]][:, undecided]
+    reliance = relaxation.reliance[options.service[node.live[used]]][:, undecided]
     served = _OF_WORTH_SERVED * (solution.worth * solution.y)[used] @ reliance
-    decision = len(menu.pickups) + undecided
+    decision = len(options.pickups) + undecided
     return [
         Children(decision, solution.with_dropoff[undecided], served * (1 - solution.dropoffs[undecided])),
         Children(decision, solution.without_dropoff[undecided], served),
     ]
 
 
-def _count_children(task: Task, node: Node, solution: Solution) -> list[Children]:
+def _count_children(task: Task, node: Node, solution: LpSolution) -> list[Children]:
     new = solution.y * task.is_new[node.live]
     count = new.sum()
     fraction = count % 1
     if not (node.fewest < count < node.most and _USED < fraction < 1 - _USED):
         return []
-    decision = np.full(2, len(task.menu.pickups) + len(task.menu.dropoffs))
+    decision = np.full(2, len(task.options.pickups) + len(task.options.dropoffs))
     moved = np.array([fraction, 1 - fraction]) * (solution.worth @ new) / count
     return [Children(decision, np.full(2, node.bound), _OF_WORTH_MOVED * moved / 2)]
 
@@ -187,7 +187,7 @@ def _split_pickup(node: Node, pickup: int, options: _Options) -> list[Node]:
     return children
 
 
-def _split(task: Task, node: Node, decision: int, options: _Options, solution: Solution) -> list[Node]:
+def _split(task: Task, node: Node, decision: int, options: _Options, solution: LpSolution) -> list[Node]:
     if decision < options.size:
         return _split_pickup(node, decision, options)
     first = node.copy()
@@ -203,7 +203,7 @@ def _split(task: Task, node: Node, decision: int, options: _Options, solution: S
 
 
 def branch(
-    relaxation: Relaxation, node: Node, ranges: Ranges, solution: Solution, cutoff: float, pseudocosts: Pseudocosts
+    relaxation: Relaxation, node: Node, ranges: Ranges, solution: LpSolution, cutoff: float, pseudocosts: Pseudocosts
 ) -> list[Node]:
     """Return nodes that share between them this one's plans that may be above the `cutoff`."""
     task = relaxation.task

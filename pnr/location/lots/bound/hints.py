@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pnr.demand.menu import SHUT, Layout
+from pnr.demand.options import SHUT, Solution
 from pnr.location.lots.chain import Chain
 from pnr.location.lots.run import LotRun
 from pnr.location.lots.task import Task
@@ -23,17 +23,17 @@ class Hint(NamedTuple):
     y: Floats
     dropoffs: Flags
 
-    def rounded(self, task: Task, thresholds: Floats | float) -> Layout:
+    def rounded(self, task: Task, thresholds: Floats | float) -> Solution:
         """Give each pickup the option at which the sum of its y passes its threshold. That may be over the budgets."""
-        pickup = task.menu.pickup[self.live]
+        pickup = task.options.pickup[self.live]
         total = np.append(0.0, np.cumsum(self.y))
         up_to = total[1:] - total[np.searchsorted(pickup, pickup)]
-        option = np.full(len(task.menu.pickups), SHUT)
+        option = np.full(len(task.options.pickups), SHUT)
         passed = np.flatnonzero(up_to > np.broadcast_to(thresholds, option.shape)[pickup])
         pickups, first = np.unique(pickup[passed], return_index=True)
         option[pickups] = self.live[passed[first]]
         option = np.where(option == SHUT, task.least.option, option)
-        return task.layout(option, self.dropoffs & task.market.may_serve.any(axis=0))
+        return task.solution(option, self.dropoffs & task.market.may_serve.any(axis=0))
 
 
 class GuidedSearch:
@@ -58,18 +58,18 @@ class GuidedSearch:
         self.chain.adopt(self.run.best)
         while self.work < ends and not self.run.is_stopped():
             self._steps += 1
-            layout = self._draw() if self.hints and self._steps % _STEPS_A_CYCLE else None
-            if layout is None:
+            solution = self._draw() if self.hints and self._steps % _STEPS_A_CYCLE else None
+            if solution is None:
                 self.chain.step()
             else:
-                self.chain.finish(layout, held=np.zeros(0, np.int64))
+                self.chain.finish(solution, held=np.zeros(0, np.int64))
 
-    def _draw(self) -> Layout | None:
+    def _draw(self) -> Solution | None:
         task = self.run.task
         for _ in range(_DRAWS):
             hint = self.hints[self._random.integers(len(self.hints))]
-            layout = hint.rounded(task, self._random.random(len(task.menu.pickups)))
-            if layout.key() not in self._drawn:
-                self._drawn.add(layout.key())
-                return layout
+            solution = hint.rounded(task, self._random.random(len(task.options.pickups)))
+            if solution.key() not in self._drawn:
+                self._drawn.add(solution.key())
+                return solution
         return None

@@ -26,7 +26,7 @@ _PIVOTS_A_FACTORING = 10
 _TINY = 1e-300
 
 
-class Solution(NamedTuple):
+class LpSolution(NamedTuple):
     """The optimum `y` and `dropoffs`, and bounds on the objective: of all plans, and of those with a decision.
 
     `with_option` is by live option, `shut` by pickup, and `with_dropoff` and `without_dropoff` by drop-off.
@@ -58,7 +58,7 @@ class Master:
         """Take up a node, with the cuts that it has."""
         goal = self.task.goal
         self._node = node
-        self._pickup = self.task.menu.pickup[node.live]
+        self._pickup = self.task.options.pickup[node.live]
         self._undecided = np.flatnonzero(node.undecided_dropoffs)
         self._charge = np.append(goal.option_charge[node.live], goal.dropoff_charge[self._undecided])
         choices = len(self._charge)
@@ -121,7 +121,7 @@ class Master:
         of_yield = self._node.cuts.scenario % self._yields
         return of_side_rows * self._unit, mix / np.bincount(of_yield, mix)[of_yield]
 
-    def solve(self) -> Solution:
+    def solve(self) -> LpSolution:
         """Solve. The bounds are worked out from the duals, and any duals give valid ones, so no tolerance matters:
 
         objective ≤ mix · cuts' constants + prices · side rows' upper ends + Σ the best net worth of each site
@@ -149,7 +149,7 @@ class Master:
         point = optimum.point[:choices].clip(0, 1)
         dropoffs = node.open_dropoffs.astype(float)
         dropoffs[self._undecided] = point[options:]
-        return Solution(
+        return LpSolution(
             y=point[:options],
             dropoffs=dropoffs,
             bound=float(bound),

@@ -46,7 +46,7 @@ def build_blocks(market: Market, scenario: int, goal: Goal, destination_shift: F
     demand = market.demands[scenario]
     values = goal.rider_values(market, scenario)
     leg = (demand.pickup, demand.access_origin)
-    access_term = np.full((len(market.menu.pickups), demand.origins), -np.inf)
+    access_term = np.full((len(market.options.pickups), demand.origins), -np.inf)
     access_term[leg] = demand.access_term
     leg_value = np.zeros(access_term.shape, np.float32)
     leg_value[leg] = values.leg

@@ -1,4 +1,4 @@
-"""How low and how high each lot's x = exp(pull) can be, over all the plans of a node.
+"""How low and how high each lot's x = exp(utility) can be, over all the plans of a node.
 
 A plan's x is the greatest at which no lot is above its own best or over its capacity. So more lots, more capacity
 and better service never lower any x, and the least plan gives floors. `ceilings` has the other side.
@@ -76,16 +76,16 @@ def _knapsacks(task: Task, node: Node, start: Ints) -> list[Knapsack]:
 
 def _lower_ceilings(relaxation: Relaxation, node: Node, onward: Floats, is_known: Flags) -> float:
     """Lower the ceilings of the live options that may fill and whose routes are known. Return the work done."""
-    menu = relaxation.task.menu
+    options = relaxation.task.options
     may_fill = is_known & ((node.mu > 0) | (node.ceiling < relaxation.x[node.live]))
     if not may_fill.any():
         return 0.0
-    service, start = np.unique(menu.service[node.live], return_index=True)
-    pickup = menu.pickup[node.live[start]]
+    service, start = np.unique(options.service[node.live], return_index=True)
+    pickup = options.pickup[node.live[start]]
     first = np.searchsorted(pickup, pickup)
     end = np.searchsorted(pickup, pickup, side="right")
     knapsacks = _knapsacks(relaxation.task, node, np.append(start, len(node.live)))
-    y = _likely_point(node, menu.pickup[node.live])
+    y = _likely_point(node, options.pickup[node.live])
     by_promise = np.argsort(-np.maximum.reduceat(node.option_bound, start), kind="stable")
     is_wanted = np.add.reduceat(node.y, start) > 0
     is_wanted[by_promise[:_PROMISING_SERVICES]] = True
@@ -120,15 +120,15 @@ def _floors(
     if not len(pickups):
         return floor, 0.0
     lots = market.lots_of(services, pickups, node.open_dropoffs)
-    pull = np.log(x) + relaxation.best_pull[services]
+    utility = np.log(x) + relaxation.best_utility[services]
     work = 0.0
     for place, scenario in enumerate(relaxation.scenarios):
         demand = market.demands[scenario]
-        start = np.minimum(node.floor_pull[place, pickups] - pull, 0.0)
-        settled = settle(demand, lots[scenario], pull, capacity * (1 - 2 * _TOLERANCE), start, _TOLERANCE)
+        start = np.minimum(node.floor_utility[place, pickups] - utility, 0.0)
+        settled = settle(demand, lots[scenario], utility, capacity * (1 - 2 * _TOLERANCE), start, _TOLERANCE)
         if (settled.riders <= capacity).all():
             floor[place] = x * np.exp(settled.log_z)
-        node.floor_pull[place, pickups] = np.where(settled.log_z < 0, pull + settled.log_z, np.inf)
+        node.floor_utility[place, pickups] = np.where(settled.log_z < 0, utility + settled.log_z, np.inf)
         routes = BLOCK * relaxation.blocks_in_reach[place, pickups].sum()
         work += settled.passes * (WORK_A_ROW * len(demand.row) + _WORK_A_ROUTE * routes)
     return floor, work
@@ -136,16 +136,16 @@ def _floors(
 
 def find_ranges(relaxation: Relaxation, node: Node) -> Ranges:
     """Return a node's ranges, and keep in it what its children can start from."""
-    menu = relaxation.task.menu
-    pickup = menu.pickup[node.live]
-    service = menu.service[node.live]
+    options = relaxation.task.options
+    pickup = options.pickup[node.live]
+    service = options.service[node.live]
     x = relaxation.x[node.live]
     onward = relaxation.onward(node.possible_dropoffs, service)
     is_known = relaxation.task.market.may_serve[service] @ node.undecided_dropoffs == 0
     work = _WORK_A_NODE + _lower_ceilings(relaxation, node, onward, is_known)
 
     # A sure pickup is in the base if its live options all have room, and one service whose routes are known.
-    service_at = np.zeros(len(menu.pickups), np.int64)
+    service_at = np.zeros(len(options.pickups), np.int64)
     service_at[pickup] = service
     is_in_base = node.sure.copy()
     is_in_base[pickup[(service != service_at[pickup]) | (x == 0) | ~is_known]] = False
@@ -156,7 +156,7 @@ def find_ranges(relaxation: Relaxation, node: Node) -> Ranges:
     # Its floor is that of its least x and capacity. What an option has above the lowest ceiling is an item of its own.
     starts = np.searchsorted(pickup[inside], pickups)
     least_x = np.minimum.reduceat(x[inside], starts)
-    least_capacity = np.minimum.reduceat(menu.capacity[node.live[inside]], starts)
+    least_capacity = np.minimum.reduceat(options.capacity[node.live[inside]], starts)
     floor, floor_work = _floors(relaxation, node, service_at[pickups], pickups, least_x, least_capacity)
 
     ceiling = np.clip(np.minimum.reduceat(node.ceiling[:, inside], starts, axis=1), floor, least_x)

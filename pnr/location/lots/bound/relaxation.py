@@ -33,12 +33,12 @@ class Relaxation:
 
     def __init__(self, task: Task) -> None:
         market = task.market
-        menu = task.menu
+        options = task.options
         goal = task.goal
         self.task = task
-        pull, self.best_pull = market.pulls()
-        self.x: Floats = factor(pull - self.best_pull[menu.service]) * (menu.capacity > 0)
-        self.rebate: Floats = np.zeros(len(pull)) if goal.rebate is None else goal.rebate
+        utility, self.best_utility = market.utilities()
+        self.x: Floats = factor(utility - self.best_utility[options.service]) * (options.capacity > 0)
+        self.rebate: Floats = np.zeros(len(utility)) if goal.rebate is None else goal.rebate
         self.kappa = logsum_a_rider(market.choice.nest)
         self.scenarios = np.flatnonzero(goal.weight > 0)
         self.weight: Floats = goal.weight[self.scenarios]
@@ -51,13 +51,13 @@ class Relaxation:
         self._onward = factor(terms - self._shift)
 
         self._most_riders = self._riders_alone()
-        self.capacity: Floats = np.minimum(menu.capacity, self._most_riders)
+        self.capacity: Floats = np.minimum(options.capacity, self._most_riders)
         yields = self._yields_with_everything()
         self.most = float(yields.min() if goal.is_lowest else yields.sum())
         self.reliance = self._reliance()
 
     def _terms(self, dropoffs: Flags) -> Floats:
-        terms = self.task.market.terms(np.arange(len(self.best_pull)), dropoffs) + self.best_pull
+        terms = self.task.market.terms(np.arange(len(self.best_utility)), dropoffs) + self.best_utility
         return np.ascontiguousarray(terms[self.scenarios].transpose(0, 2, 1))
 
     def onward(self, dropoffs: Flags, services: Ints) -> Floats:
@@ -67,16 +67,16 @@ class Relaxation:
         changed = np.unique(services[market.may_serve[services][:, shut].any(axis=1)])
         if not len(changed):
             return self._onward
-        terms = market.terms(changed, dropoffs)[self.scenarios] + self.best_pull[changed]
+        terms = market.terms(changed, dropoffs)[self.scenarios] + self.best_utility[changed]
         onward = self._onward.copy()
         onward[:, changed] = factor(terms.transpose(0, 2, 1) - self._shift)
         return onward
 
     def _riders_alone(self) -> Floats:
         """With no weights t is 0, so an item's coefficient is Σ trips f(a)."""
-        menu = self.task.menu
-        _, first, kind = np.unique([menu.service, self.x], axis=1, return_index=True, return_inverse=True)
-        items = _plain_items(menu.pickup[first], menu.service[first], self.x[first], weight=0.0)
+        options = self.task.options
+        _, first, kind = np.unique([options.service, self.x], axis=1, return_index=True, return_inverse=True)
+        items = _plain_items(options.pickup[first], options.service[first], self.x[first], weight=0.0)
         riders = np.zeros((len(self.blocks), len(kind)))
         for scenario, blocks in enumerate(self.blocks):
             counting = blocks._replace(value=np.ones_like(blocks.value), legs_differ=False)
@@ -86,10 +86,10 @@ class Relaxation:
 
     def _yields_with_everything(self) -> Floats:
         """Return each scenario's weighted yield with every service open at its best, and room for all."""
-        menu = self.task.menu
+        options = self.task.options
         logsum = self.task.goal.logsum
-        service, first = np.unique(menu.service, return_index=True)
-        every = _plain_items(menu.pickup[first], service, np.ones(len(service)), weight=1.0)
+        service, first = np.unique(options.service, return_index=True)
+        every = _plain_items(options.pickup[first], service, np.ones(len(service)), weight=1.0)
         yields = np.zeros(len(self.blocks))
         for scenario, (blocks, onward) in enumerate(zip(self.blocks, self._onward, strict=True)):
             ratios = np.ones_like(blocks.trips)
@@ -106,7 +106,7 @@ class Relaxation:
         demand = market.demands[self.scenarios[0]]
         destination = onward.egress_destination
         trips = np.bincount(demand.destination, demand.trips, onward.destinations)
-        reliance = market.menu.stops.astype(float)
+        reliance = market.options.stops.astype(float)
         for service in np.flatnonzero(market.may_serve.any(axis=1)):
             term = onward.ride_term[self.scenarios[0], service, onward.dropoff] + onward.egress_term
             legs = np.exp(term - term.max(initial=-1 / _TINY))
@@ -117,13 +117,13 @@ class Relaxation:
     def needless(self) -> Flags:
         """Mark the options that never fill, and that have a twin which never fills either and costs no more."""
         task = self.task
-        menu = task.menu
-        roomy = np.flatnonzero((menu.capacity >= self._most_riders.max(axis=0, initial=0.0)) & task.freedom.options)
+        options = task.options
+        roomy = np.flatnonzero((options.capacity >= self._most_riders.max(axis=0, initial=0.0)) & task.freedom.options)
         costs = np.vstack([task.uses, task.goal.option_charge, self.rebate])
-        needless = np.zeros(len(menu.cost), bool)
+        needless = np.zeros(len(options.cost), bool)
         kept: dict[tuple[int, float], list[int]] = {}
         for option in roomy[np.argsort(costs[:, roomy].sum(axis=0), kind="stable")]:
-            twins = kept.setdefault((menu.service[option], menu.minutes[option]), [])
+            twins = kept.setdefault((options.service[option], options.minutes[option]), [])
             needless[option] = any((costs[:, twin] <= costs[:, option]).all() for twin in twins)
             if not needless[option]:
                 twins.append(option)

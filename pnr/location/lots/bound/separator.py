@@ -32,11 +32,11 @@ class Separator:
     def load(self, node: Node, ranges: Ranges) -> None:
         """Take up a node. A lot of the base starts from the mean μ of its options."""
         relaxation = self.relaxation
-        menu = relaxation.task.menu
+        options = relaxation.task.options
         self._node = node
         self._ranges = ranges
-        self._pickup = menu.pickup[node.live]
-        self._service = menu.service[node.live]
+        self._pickup = options.pickup[node.live]
+        self._service = options.service[node.live]
         self._capacity = relaxation.capacity[:, node.live]
         self._is_in_base = ranges.lot != NOT_IN_BASE
         self._pool = np.where(self._is_in_base, ranges.lot, len(ranges.pickups) + np.cumsum(~self._is_in_base) - 1)

@@ -42,7 +42,7 @@ class _Tree:
     def __init__(self, run: LotRun, chain: Chain) -> None:
         relaxation = Relaxation(run.task)
         self.run = run
-        self.root = Node.root(relaxation, run.best.layout)
+        self.root = Node.root(relaxation, run.best.solution)
         self._search = GuidedSearch(run, chain)
         self._pseudocosts = Pseudocosts(run.task)
         self._workers = [Worker(run, relaxation, self._pseudocosts) for _ in range(WORKERS)]

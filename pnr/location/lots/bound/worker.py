@@ -5,16 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from pnr.demand.market import TOLERANCE
-from pnr.demand.menu import Layout
+from pnr.demand.options import Solution
 from pnr.location.lots.bound.branching import Observation, Pseudocosts, branch
 from pnr.location.lots.bound.hints import Hint
-from pnr.location.lots.bound.master import Master, Solution
+from pnr.location.lots.bound.master import LpSolution, Master
 from pnr.location.lots.bound.nodes import Node
 from pnr.location.lots.bound.ranges import Ranges, find_ranges
 from pnr.location.lots.bound.relaxation import Relaxation
 from pnr.location.lots.bound.separator import Separator
 from pnr.location.lots.run import LotRun
-from pnr.location.lots.scoring import QUICK_TOLERANCE, LayoutScorer
+from pnr.location.lots.scoring import QUICK_TOLERANCE, SolutionScorer
 from pnr.support.arrays import Floats
 
 
@@ -70,7 +70,7 @@ class Worker:
         self._pseudocosts = pseudocosts
         self._separator = Separator(relaxation)
         self._master = Master(relaxation)
-        self._scorer = LayoutScorer(run.task)
+        self._scorer = SolutionScorer(run.task)
         self._scored: set[bytes] = set()
         self._work = 0.0
 
@@ -139,7 +139,7 @@ class Worker:
         self._work += ranges.work
         return ranges
 
-    def _bound(self, node: Node, ranges: Ranges, rounds: Rounds) -> Solution | None:
+    def _bound(self, node: Node, ranges: Ranges, rounds: Rounds) -> LpSolution | None:
         """Lower a node's bounds and make the decisions that they allow. Return None if the node is beaten."""
         solution = self._cut(node, ranges, rounds)
         if solution is None:
@@ -156,7 +156,7 @@ class Worker:
         self._fix(node, solution)
         return solution
 
-    def _cut(self, node: Node, ranges: Ranges, rounds: Rounds) -> Solution | None:
+    def _cut(self, node: Node, ranges: Ranges, rounds: Rounds) -> LpSolution | None:
         """Solve the programme, cut its solution off, and repeat while that pays."""
         master = self._master
         separator = self._separator
@@ -189,7 +189,7 @@ class Worker:
 
     def _inside(self, node: Node, corner: Floats) -> Floats:
         """Return the parent's point, with what it lacks at the sure pickups taken from the programme's corner."""
-        pickup = self.task.menu.pickup[node.live]
+        pickup = self.task.options.pickup[node.live]
         missing = (1 - np.bincount(pickup, node.y, len(node.sure))) * node.sure
         return node.y + missing[pickup] * corner
 
@@ -201,7 +201,7 @@ class Worker:
             return float(yields.min())
         return float(yields.sum() + goal.constant - goal.option_charge[node.live] @ y - goal.dropoff_charge @ dropoffs)
 
-    def _fix(self, node: Node, solution: Solution) -> None:
+    def _fix(self, node: Node, solution: LpSolution) -> None:
         """Make the decisions whose opposite is beaten."""
         cutoff = self.cutoff
         undecided = node.undecided_dropoffs
@@ -216,13 +216,13 @@ class Worker:
         node.open_dropoffs |= needed
         node.possible_dropoffs &= ~useless
 
-    def _consider(self, layout: Layout) -> None:
+    def _consider(self, solution: Solution) -> None:
         """Score a plan, in full if it may be the best, and keep it if it is."""
-        if layout.key() in self._scored or not self.task.allows(layout):
+        if solution.key() in self._scored or not self.task.allows(solution):
             return
-        self._scored.add(layout.key())
-        plan = self._scorer.score(layout, self.best)
+        self._scored.add(solution.key())
+        plan = self._scorer.score(solution, self.best)
         if plan.value > self.best.value - _NEAR_THE_BEST * np.abs(plan.parts).sum():
-            plan = self._scorer.score(layout, plan, TOLERANCE)
+            plan = self._scorer.score(solution, plan, TOLERANCE)
         if plan.value > self.best.value:
             self.best = plan

@@ -20,8 +20,8 @@ _BLANKS |= {"fee": 0.0, "vehicles": 0.0}
 _MOST_NAMES = 12
 
 
-class Layout(NamedTuple):
-    """A plan: the `option` in force at each pickup (a position in the menu, or `SHUT`), and the open drop-offs."""
+class Solution(NamedTuple):
+    """A plan: the `option` in force at each pickup (its position in `Options`, or `SHUT`), and the open drop-offs."""
 
     option: Ints
     dropoffs: Flags
@@ -37,7 +37,7 @@ class Layout(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Menu:
+class Options:
     """Options grouped by pickup: those of pickup i lie from `start[i]` to `start[i + 1]`.
 
     A pickup with no row in `options` has one free, unlimited option, whose `name` is None. An option's `cost`
@@ -66,7 +66,7 @@ class Menu:
     site_cost: Floats
     vehicles_today: Floats
     vehicle_cost: float
-    today: Layout
+    today: Solution
 
     @property
     def service_pickup(self) -> Ints:
@@ -84,7 +84,7 @@ class Menu:
             raise InputError(f'pickup "{pickup}" has no option "{option}". {nearest(option, known)}')
         return known[option]
 
-    def layout(self, sites: Iterable[str], options: Mapping[str, str]) -> Layout:
+    def solution(self, sites: Iterable[str], options: Mapping[str, str]) -> Solution:
         """Return today's plan with more open `sites`, and with the `options` named by pickup."""
         sites = list(sites)
         require_sites(sites, [*self.pickups, *self.dropoffs])
@@ -98,22 +98,22 @@ class Menu:
                 names = ", ".join(str(self.name[k]) for k in offered[:_MOST_NAMES])
                 raise InputError(f'pickup "{self.pickups[place]}" is open but has no option. Give it one of: {names}.')
             option[place] = offered[0]
-        layout = Layout(option, self.today.dropoffs | self.dropoffs.isin(sites))
-        for k, dropoff in np.argwhere(self.stops[self.service[layout.chosen]] & ~layout.dropoffs):
-            pickup, line = self.services[self.service[layout.chosen[k]]]
+        solution = Solution(option, self.today.dropoffs | self.dropoffs.isin(sites))
+        for k, dropoff in np.argwhere(self.stops[self.service[solution.chosen]] & ~solution.dropoffs):
+            pickup, line = self.services[self.service[solution.chosen[k]]]
             raise InputError(
                 f'line "{line}" of pickup "{pickup}" stops at "{self.dropoffs[dropoff]}", which is not open. '
                 "Open that drop-off, or choose another option."
             )
-        return layout
+        return solution
 
-    def names(self, layout: Layout) -> dict[str, str]:
+    def names(self, solution: Solution) -> dict[str, str]:
         """Return the option in force by pickup, for the open pickups that have options."""
-        return {self.pickups[self.pickup[k]]: name for k in layout.chosen if (name := self.name[k]) is not None}
+        return {self.pickups[self.pickup[k]]: name for k in solution.chosen if (name := self.name[k]) is not None}
 
-    def cost_of(self, layout: Layout) -> float:
+    def cost_of(self, solution: Solution) -> float:
         """Return the capital cost of a plan's new sites and its options."""
-        return float(self.cost[layout.chosen].sum() + self.dropoff_cost[layout.dropoffs].sum())
+        return float(self.cost[solution.chosen].sum() + self.dropoff_cost[solution.dropoffs].sum())
 
 
 def _numbers(options: pd.DataFrame, name: str) -> Floats:
@@ -125,7 +125,7 @@ def _numbers(options: pd.DataFrame, name: str) -> Floats:
 def _option_numbers(
     options: pd.DataFrame, is_today: Flags, site_cost: Floats, vehicles_today: Floats, vehicle_cost: float
 ) -> dict[str, Floats]:
-    """Return the menu's numbers for some rows of options. The arrays go by those rows."""
+    """Return the fields of `Options` for some rows of the table. The arrays go by those rows."""
     cost = _numbers(options, "cost")
     more_vehicles = (_numbers(options, "vehicles") - vehicles_today).clip(min=0)
     return {
@@ -136,31 +136,33 @@ def _option_numbers(
     }
 
 
-def extended_menu(menu: Menu, more: pd.DataFrame) -> Menu | None:
-    """Return the menu with more options, none of them today's, or None if one needs a service that it lacks."""
-    service = menu.services.get_indexer(services_of(more))
+def extended_options(options: Options, more: pd.DataFrame) -> Options | None:
+    """Return these options and more, none of them today's, or None if one needs a service that it lacks."""
+    service = options.services.get_indexer(services_of(more))
     if (service < 0).any():
         return None
-    pickup = menu.pickups.get_indexer(more.pickup)
+    pickup = options.pickups.get_indexer(more.pickup)
     is_today = np.zeros(len(more), bool)
-    added = _option_numbers(more, is_today, menu.site_cost[pickup], menu.vehicles_today[pickup], menu.vehicle_cost)
-    order = np.argsort(np.append(menu.pickup, pickup), kind="stable")
+    added = _option_numbers(
+        more, is_today, options.site_cost[pickup], options.vehicles_today[pickup], options.vehicle_cost
+    )
+    order = np.argsort(np.append(options.pickup, pickup), kind="stable")
     arrays: dict[str, Any] = {
-        name: np.append(getattr(menu, name), values)[order]
+        name: np.append(getattr(options, name), values)[order]
         for name, values in (added | {"pickup": pickup, "service": service}).items()
     }
-    names = [*menu.name, *more.option]
-    today = np.where(menu.today.option == SHUT, SHUT, np.argsort(order)[menu.today.option])
+    names = [*options.name, *more.option]
+    today = np.where(options.today.option == SHUT, SHUT, np.argsort(order)[options.today.option])
     return replace(
-        menu,
+        options,
         **arrays,
-        start=starts_of(arrays["pickup"], len(menu.pickups)),
+        start=starts_of(arrays["pickup"], len(options.pickups)),
         name=[names[place] for place in order.tolist()],
-        today=menu.today._replace(option=today),
+        today=options.today._replace(option=today),
     )
 
 
-def build_menu(instance: Instance) -> Menu:
+def build_options(instance: Instance) -> Options:
     """Gather the options of an instance, which may have none."""
     sites = instance.sites.assign(cost=instance.sites.cost.mask(instance.sites.existing, 0.0)).set_index("site")
     pickups = sites[sites.role == "pickup"]
@@ -183,7 +185,7 @@ def build_menu(instance: Instance) -> Menu:
     ridden = services.get_indexer(services_of(on_line))
     stops = np.zeros((len(services), len(dropoffs)), bool)
     stops[ridden[ridden >= 0], dropoffs.index.get_indexer(on_line.dropoff[ridden >= 0])] = True
-    return Menu(
+    return Options(
         pickups=pickups.index,
         dropoffs=dropoffs.index,
         services=services,
@@ -197,5 +199,5 @@ def build_menu(instance: Instance) -> Menu:
         site_cost=site_cost,
         vehicles_today=vehicles_today,
         vehicle_cost=vehicle_cost,
-        today=Layout(today, dropoffs.existing.to_numpy(bool, copy=True)),
+        today=Solution(today, dropoffs.existing.to_numpy(bool, copy=True)),
     )

@@ -7,9 +7,9 @@ VERSION = 2
 _WITH_OPTIONS = ("options", "yearly_cost", "yearly_budget", "riders", "price", "today")
 
 
-def relative_gap(objective: float, upper_bound: float) -> float:
-    """Return how far an objective is below its bound, as a share of the larger. Either may be below 0."""
-    scale = max(abs(upper_bound), abs(objective))
+def relative_gap(objective: float, upper_bound: float, baseline: float = 0.0) -> float:
+    """Return how far an objective is below its bound, as a share of whichever is further from the `baseline`."""
+    scale = max(abs(upper_bound - baseline), abs(objective - baseline))
     return (upper_bound - objective) / scale if scale > 0 else 0.0
 
 
@@ -74,8 +74,7 @@ class Plan:
     @property
     def gain_gap(self) -> float | None:
         """The gap as a share of the gain over today, which the riders that a city has already do not flatter."""
-        today = self.today or 0.0
-        return None if self.upper_bound is None else relative_gap(self.objective - today, self.upper_bound - today)
+        return None if self.upper_bound is None else relative_gap(self.objective, self.upper_bound, self.today or 0.0)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the content of `plan.json`."""

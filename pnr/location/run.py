@@ -89,7 +89,7 @@ class BaseRun:
     def proved(self) -> bool:
         if self.upper_bound is None:
             return False
-        return relative_gap(self.objective - self.baseline, self.upper_bound - self.baseline) <= self.wanted_gap
+        return relative_gap(self.objective, self.upper_bound, self.baseline) <= self.wanted_gap
 
     @property
     def status(self) -> str:

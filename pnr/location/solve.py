@@ -9,9 +9,9 @@ import numpy as np
 from pnr.demand.choice import NestedLogit
 from pnr.demand.market import Market
 from pnr.location.budgets import one_budget
-from pnr.location.lots.goal import build_goal
+from pnr.location.lots.objective import build_objective
+from pnr.location.lots.problem import CAPITAL, build_lot_problem
 from pnr.location.lots.run import LotRun
-from pnr.location.lots.task import CAPITAL, build_task
 from pnr.location.methods import LOT_METHODS, METHODS
 from pnr.location.pins import Pins
 from pnr.location.plan import Plan
@@ -96,12 +96,12 @@ def locate(
             refuse(method, cause)
         given = one_budget(budget, budget_share, count)
         market = Market(instance, choice)
-        task = build_task(market, build_goal(market, objective, prices), given, yearly_budget, pins)
-        lot_run = LotRun(task, start, of_gain=gap_of == "gain", **settings)
+        lot_problem = build_lot_problem(market, build_objective(market, objective, prices), given, yearly_budget, pins)
+        lot_run = LotRun(lot_problem, start, of_gain=gap_of == "gain", **settings)
         lot_run.started = started
         with lot_run.interruptible():
             LOT_METHODS[method](lot_run)
-        return plan(lot_run, task.budgets[CAPITAL], yearly_budget=yearly_budget, **lot_run.results())
+        return plan(lot_run, lot_problem.budgets[CAPITAL], yearly_budget=yearly_budget, **lot_run.results())
 
     if objective == "worst-case" and method != "auto":
         raise InputError(f'method "{method}" maximises expected riders only. Use "auto" for the worst case.')
@@ -139,7 +139,7 @@ def require_a_plan(
         build_problem(instance, choice, **dict.fromkeys(("budget", "budget_share", "count")) | {name: value})
     else:
         market = Market(instance, choice)
-        build_task(market, build_goal(market, "expected"), budget, yearly_budget, pins or Pins())
+        build_lot_problem(market, build_objective(market, "expected"), budget, yearly_budget, pins or Pins())
 
 
 def _sites_in_use(instance: Instance, run: Run, pins: Pins) -> dict[str, Any]:

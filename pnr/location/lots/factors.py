@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pnr.demand.market import Market
-from pnr.location.lots.goal import Goal
+from pnr.location.lots.objective import Objective
 from pnr.support.arrays import Flags, Floats, Ints, starts_of
 
 # A row's scale stops here, so that sums of products cannot overflow.
@@ -33,9 +33,9 @@ class Factors(NamedTuple):
     logsum: float
 
 
-def _factors(market: Market, scenario: int, goal: Goal, destination_shift: Floats) -> Factors:
+def _factors(market: Market, scenario: int, objective: Objective, destination_shift: Floats) -> Factors:
     demand = market.demands[scenario]
-    values = goal.rider_values(market, scenario)
+    values = objective.rider_values(market, scenario)
     leg_origin = demand.access_origin
     origin_shift = np.full(demand.origins, -np.inf)
     np.maximum.at(origin_shift, leg_origin, demand.access_term)
@@ -52,28 +52,28 @@ def _factors(market: Market, scenario: int, goal: Goal, destination_shift: Float
         access_factor=np.exp(demand.access_term - origin_shift[leg_origin]),
         leg_value=values.leg,
         nest=demand.nest,
-        logsum=float(goal.logsum),
+        logsum=float(objective.logsum),
     )
 
 
 class Products:
     """The `factors` of every scenario, and the onward factors of every service under any set of drop-offs."""
 
-    def __init__(self, market: Market, goal: Goal) -> None:
+    def __init__(self, market: Market, objective: Objective) -> None:
         options = market.options
         self._market = market
         self._services = np.arange(len(options.services))
         self.service_start = starts_of(options.service_pickup, len(options.pickups))
         # The drop-offs that no line needs, but that change what a service with no line is worth.
-        self.loose_dropoffs: Flags = np.asarray(market.may_serve.any(axis=0))
+        self.free_dropoffs: Flags = np.asarray(market.may_serve.any(axis=0))
         shift = market.terms(self._services, np.ones(len(options.dropoffs), bool)).max(axis=2, initial=-np.inf)
-        self.factors = [_factors(market, scenario, goal, at) for scenario, at in enumerate(shift)]
+        self.factors = [_factors(market, scenario, objective, at) for scenario, at in enumerate(shift)]
         self._shift = np.nan_to_num(shift, neginf=0.0)[:, :, None]
         self._last: tuple[bytes | None, Floats] = (None, np.empty(0))
 
     def onward(self, dropoffs: Flags) -> Floats:
         """Return the onward factors by scenario, destination and service."""
-        wanted = (dropoffs & self.loose_dropoffs).tobytes()
+        wanted = (dropoffs & self.free_dropoffs).tobytes()
         key, factors = self._last
         if key != wanted:
             factors = np.exp(self._market.terms(self._services, dropoffs) - self._shift)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pnr.demand.options import SHUT, Solution
-from pnr.location.lots.task import Task
+from pnr.location.lots.problem import LotProblem
 from pnr.support.arrays import Flags, Floats, Ints
 
 # Sets are made of this many moves, with at most so many of one pickup, and of the few that gain the most alone.
@@ -23,26 +23,28 @@ class Moves(NamedTuple):
     uses: Floats
 
 
-def list_moves(task: Task, solution: Solution, kept: Flags, gains: Floats) -> Moves:
+def list_moves(problem: LotProblem, solution: Solution, kept: Flags, gains: Floats) -> Moves:
     """Return every change at one pickup, with the drop-offs that it opens and those, not `kept`, that it frees."""
-    options = task.options
-    offered = np.flatnonzero(task.freedom.options & (solution.option[options.pickup] != np.arange(len(options.pickup))))
-    shuttable = np.flatnonzero((solution.option != SHUT) & ~task.freedom.sure)
+    options = problem.options
+    offered = np.flatnonzero(
+        problem.domain.options & (solution.option[options.pickup] != np.arange(len(options.pickup)))
+    )
+    shuttable = np.flatnonzero((solution.option != SHUT) & ~problem.domain.fixed_open)
     pickup = np.append(options.pickup[offered], shuttable)
     option = np.append(offered, np.full(len(shuttable), SHUT))
     before = solution.option[pickup]
     # `SHUT` is -1, so it picks the zeros that are added at the end.
     gains = np.append(gains, 0.0)
-    uses = np.pad(task.uses, ((0, 0), (0, 1)))
+    uses = np.pad(problem.uses, ((0, 0), (0, 1)))
     moves = Moves(pickup, option, gains[option] - gains[before], uses[:, option] - uses[:, before])
-    optional = task.stops.any(axis=0) & ~task.freedom.open_dropoffs & ~kept
+    optional = problem.stops.any(axis=0) & ~problem.domain.open_dropoffs & ~kept
     if not optional.any():
         return moves
-    stops = np.pad(task.stops[:, optional], ((0, 1), (0, 0)))
+    stops = np.pad(problem.stops[:, optional], ((0, 1), (0, 0)))
     lines = stops[solution.chosen].sum(axis=0)
     opened = (stops[option] & (lines == 0)) * 1.0 - (stops[before] & ~stops[option] & (lines == 1))
-    gain = moves.gain - opened @ task.goal.dropoff_charge[optional]
-    return moves._replace(gain=gain, uses=moves.uses + task.dropoff_uses[:, optional] @ opened.T)
+    gain = moves.gain - opened @ problem.objective.dropoff_charge[optional]
+    return moves._replace(gain=gain, uses=moves.uses + problem.dropoff_uses[:, optional] @ opened.T)
 
 
 def best_sets(moves: Moves, left: Floats, size: Floats, count: int) -> Iterator[Ints]:

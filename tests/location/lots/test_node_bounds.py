@@ -8,21 +8,21 @@ import pytest
 import pnr
 from pnr.demand.market import Market
 from pnr.location.lots.bound.nodes import Node
-from pnr.location.lots.bound.packing import logsum_a_rider
+from pnr.location.lots.bound.packing import logsum_per_rider
 from pnr.location.lots.bound.ranges import find_ranges
 from pnr.location.lots.bound.relaxation import Relaxation
 from pnr.location.lots.bound.separator import Separator
-from pnr.location.lots.goal import build_goal
-from pnr.location.lots.task import build_task
+from pnr.location.lots.objective import build_objective
+from pnr.location.lots.problem import build_lot_problem
 from tests.location.lot_cases import lot_case, managed_case
 
 
 def relaxation_of(case):
     given = case.arguments
     market = Market(case.instance, case.choice)
-    goal = build_goal(market, given["objective"], given.get("prices"))
+    objective = build_objective(market, given["objective"], given.get("prices"))
     budget = next((name, given[name]) for name in ("budget", "count") if name in given)
-    return Relaxation(build_task(market, goal, budget, given.get("yearly_budget"), pnr.Pins()))
+    return Relaxation(build_lot_problem(market, objective, budget, given.get("yearly_budget"), pnr.Pins()))
 
 
 def solution_of(options, plan):
@@ -33,11 +33,11 @@ def solution_of(options, plan):
 
 def node_around(relaxation, solution, random):
     """A node with some of a plan's decisions, and any prices of capacity."""
-    options = relaxation.task.options
+    options = relaxation.problem.options
     node = Node.root(relaxation, solution)
     is_decided = random.random(len(options.pickups)) < 0.6
-    node.sure |= is_decided & (solution.option >= 0)
-    node.keep(np.isin(node.live, solution.chosen) | ~is_decided[options.pickup[node.live]])
+    node.fixed_open |= is_decided & (solution.option >= 0)
+    node.keep(np.isin(node.active, solution.chosen) | ~is_decided[options.pickup[node.active]])
     is_decided = random.random(len(options.dropoffs)) < 0.8
     node.open_dropoffs |= is_decided & solution.dropoffs
     node.possible_dropoffs &= ~is_decided | solution.dropoffs
@@ -47,7 +47,7 @@ def node_around(relaxation, solution, random):
 
 
 def holds(node, solution):
-    has_pickups = np.isin(solution.chosen, node.live).all() and (solution.option[node.sure] >= 0).all()
+    has_pickups = np.isin(solution.chosen, node.active).all() and (solution.option[node.fixed_open] >= 0).all()
     return (
         has_pickups
         and ((node.open_dropoffs <= solution.dropoffs) & (solution.dropoffs <= node.possible_dropoffs)).all()
@@ -82,25 +82,27 @@ def test_ranges_and_cuts_hold_for_every_plan_of_a_node(case_of, seeds):
         random = np.random.default_rng(seed)
         case = case_of(seed)
         relaxation = relaxation_of(case)
-        task = relaxation.task
+        problem = relaxation.problem
         plans = [case.plans[place] for place in random.permutation(len(case.plans))[:150]]
-        solutions = [solution_of(task.options, plan) for plan in plans]
+        solutions = [solution_of(problem.options, plan) for plan in plans]
         node = node_around(relaxation, solutions[0], random)
-        if not node.tighten(task) or not len(node.live):
+        if not node.tighten(problem) or not len(node.active):
             continue
         ranges = find_ranges(relaxation, node)
-        lowered += (node.ceiling < relaxation.x[node.live]).any()
+        lowered += (node.upper < relaxation.x[node.active]).any()
         separator = Separator(relaxation)
         separator.load(node, ranges)
-        cuts = separator.cuts(random.random(len(node.live)) / 2, 0).plus(separator.cuts(node.y, 10))
+        cuts = separator.cuts(random.random(len(node.active)) / 2, 0).plus(separator.cuts(node.y, 10))
         for solution in [solution for solution in solutions if holds(node, solution)][:12]:
-            found = task.market.settle(solution)
-            yields = task.goal.parts(found, task.goal.lot_yields(task.market, found))[relaxation.scenarios]
-            assert (cuts.yields(np.isin(node.live, solution.chosen) * 1.0) >= yields).all(), seed
-            x = np.zeros((len(yields), len(task.options.cost)))
+            found = problem.market.settle(solution)
+            benefits = problem.objective.parts(found, problem.objective.lot_benefits(problem.market, found))[
+                relaxation.scenarios
+            ]
+            assert (cuts.benefits(np.isin(node.active, solution.chosen) * 1.0) >= benefits).all(), seed
+            x = np.zeros((len(benefits), len(problem.options.cost)))
             x[:, found.chosen] = relaxation.x[found.chosen] * np.exp(found.log_z[relaxation.scenarios])
-            assert (x[:, node.live] <= node.ceiling * (1 + 1e-8)).all(), seed
-            assert (x[:, solution.option[ranges.pickups]] >= ranges.floor * (1 - 1e-8)).all(), seed
+            assert (x[:, node.active] <= node.upper * (1 + 1e-8)).all(), seed
+            assert (x[:, solution.option[ranges.pickups]] >= ranges.lower * (1 - 1e-8)).all(), seed
             checked += 1
     assert checked > 2 * len(seeds)
     assert lowered > len(seeds) / 5
@@ -114,7 +116,7 @@ def test_the_rest_of_the_travellers_gain_is_concave_and_rising(nest):
         odds = total**nest
         return np.diff(np.log1p(odds) - kappa * odds / (1 + odds)) / np.diff(total)
 
-    kappa = logsum_a_rider(nest)
+    kappa = logsum_per_rider(nest)
     assert (slopes(kappa) > 0).all()
     assert (np.diff(slopes(kappa)) < 1e-9).all()
     assert kappa == 1 or (np.diff(slopes(1.02 * kappa)) > 0).any()

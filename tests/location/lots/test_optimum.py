@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 import pnr
-from pnr.location.lots.bound.hints import GuidedSearch
-from pnr.location.lots.chain import Chain
+from pnr.location.lots.bound.rounding import GuidedSearch
+from pnr.location.lots.local_search import LocalSearch
 from pnr.readers.instance import instance_files
 from pnr.support.writing import write_folder
 from tests.location.lot_cases import OBJECTIVES, lot_case, managed_case
@@ -19,7 +19,7 @@ from tests.location.lot_cases import OBJECTIVES, lot_case, managed_case
 @pytest.fixture
 def without_search(monkeypatch):
     """The search finds nearly every small optimum, and would hide a false bound. Leave the tree to find them."""
-    monkeypatch.setattr(Chain, "begin", lambda _chain: None)
+    monkeypatch.setattr(LocalSearch, "begin", lambda _search: None)
     monkeypatch.setattr(GuidedSearch, "explore", lambda _search, _allowed: None)
 
 

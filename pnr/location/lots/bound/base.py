@@ -1,6 +1,6 @@
-"""The base of a block of rows: the lots that are sure to be open, each with an x between a floor and a ceiling.
+"""The base of a block of rows: the lots that are fixed open, each with an x between a lower bound and an upper bound.
 
-A row's yield has no maximum inside any line segment of (A, V), so only the corners of the base's range count.
+A row's benefit has no maximum inside any line segment of (A, V), so only the corners of the base's range count.
 To have just three, each lot's range of a is shared among four levels of v: `top`, `usual`, `neutral` and 0.
 More at the top never loses and more at 0 never gains, so the corners take the first one, two and three levels.
 """
@@ -35,8 +35,8 @@ def _part_above(v: Any, low: Any, high: Any) -> Any:
 
 
 @vector_kernel
-def add_to_corners(rows: Any, usual: Any, corners: Any, routes: Any, floor: float, ceiling: float, mu: float) -> None:
-    """Add a lot's floor to all three corners, and its range to those that take its levels."""
+def add_to_corners(rows: Any, usual: Any, corners: Any, routes: Any, lower: float, upper: float, mu: float) -> None:
+    """Add a lot's lower bound to all three corners, and its range to those that take its levels."""
     first = corners[0]
     second = corners[1]
     third = corners[2]
@@ -45,8 +45,8 @@ def add_to_corners(rows: Any, usual: Any, corners: Any, routes: Any, floor: floa
         top = rows.top[k]
         neutral = rows.neutral[k]
         level = min(max(usual.valued[k] / max(usual.weight[k], TINY), neutral), top)
-        least = routes.a[k] * single(floor) if routes.a[k] > LEAST_A else ZERO
-        width = scaled(routes.a[k], single(ceiling)) - least
+        least = routes.a[k] * single(lower) if routes.a[k] > LEAST_A else ZERO
+        width = scaled(routes.a[k], single(upper)) - least
         to_top = width * _part_above(v, level, top)
         to_usual = width * _part_above(v, neutral, level)
         to_neutral = width * _part_above(v, ZERO, neutral)
@@ -76,11 +76,11 @@ def raise_alpha(rows: Any, corner: Any, lot: Any, nest: float) -> None:
 
 
 @vector_kernel
-def base_riders(rows: Any, routes: Any, floor: float, ceiling: float, mu: float) -> float:
+def base_riders(rows: Any, routes: Any, lower: float, upper: float, mu: float) -> float:
     """Return about how many riders the cut gives a lot. This only steers its μ."""
     riders = ZERO
     for k in range(BLOCK):
-        x = single(ceiling) if routes.value[k] - single(mu) >= rows.neutral[k] else single(floor)
+        x = single(upper) if routes.value[k] - single(mu) >= rows.neutral[k] else single(lower)
         g = (ONE - rows.large[k]) * rows.base_g[k] + rows.large_g[k]
         riders += rows.trips[k] * routes.a[k] * x * g
     return float(riders)

@@ -37,15 +37,15 @@ class Blocks(NamedTuple):
 
 
 class Items(NamedTuple):
-    """Lots in the order of their services. Each has an x from `floor` to `ceiling`.
+    """Lots in the order of their services. Each has an x from `lower` to `upper`.
 
     Its riders count at their value less its `dual`. `weight` is its y or, for a lot of the base, its likely x.
     """
 
     pickup: Ints
     service: Ints
-    floor: Floats
-    ceiling: Floats
+    lower: Floats
+    upper: Floats
     weight: Floats
     dual: Floats
 

@@ -25,15 +25,15 @@ _TINY = 1e-300
 
 
 class Pools(NamedTuple):
-    """The live options that share a μ: all those of a lot in the base, which come first, or else just one.
+    """The active options that share a μ: all those of a lot in the base, which come first, or else just one.
 
-    `of_option` is by live option, and the rest by pool. `rebate` is the least that a rider pays less there. A `step`
-    has the sign of the last move, and grows for as long as that sign holds.
+    `of_option` is by active option, and the rest by pool. `discount` is the least that a rider pays less there.
+    A `step` has the sign of the last move, and grows for as long as that sign holds.
     """
 
     of_option: Ints
     capacity: Floats
-    rebate: Floats
+    discount: Floats
     mu: Floats
     step: Floats
 
@@ -41,10 +41,10 @@ class Pools(NamedTuple):
 @kernel
 def _set_duals(pools: Pools, base: Items, items: Items) -> None:
     for m in range(len(base.pickup)):
-        base.dual[m] = pools.mu[m] + pools.rebate[m]
-        base.weight[m] = (base.floor[m] + base.ceiling[m]) / 2 if pools.mu[m] > 0 else base.ceiling[m]
+        base.dual[m] = pools.mu[m] + pools.discount[m]
+        base.weight[m] = (base.lower[m] + base.upper[m]) / 2 if pools.mu[m] > 0 else base.upper[m]
     for i, pool in enumerate(pools.of_option):
-        items.dual[i] = pools.mu[pool] + pools.rebate[pool]
+        items.dual[i] = pools.mu[pool] + pools.discount[pool]
 
 
 @kernel

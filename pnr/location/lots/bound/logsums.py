@@ -1,6 +1,6 @@
 """One pass over a scenario for a linear bound on the rest of the travellers' gain, R(A) = ln(1 + A^λ) - κ f(A).
 
-R is concave and rises with A, so every lot is taken at its ceiling. With the base's A₀, and the tangent of R at
+R is concave and rises with A, so every lot is taken at its upper bound. With the base's A₀, and the tangent of R at
 A₀ + D, a row gains at most
 
     α + Σ c y        α = R - R' D        c = R' a  if a ≤ D,  else  R(A₀ + a) - α
@@ -108,19 +108,19 @@ def sweep_logsums(
             if blocks.reach[block, pickup]:
                 gather(blocks, block, onward, pickup, base.service[m], routes)
                 for k in range(BLOCK):
-                    rows.base[k] += scaled(routes.a[k], single(base.ceiling[m]))
+                    rows.base[k] += scaled(routes.a[k], single(base.upper[m]))
         for i, pickup in enumerate(items.pickup):
-            if blocks.reach[block, pickup] and items.weight[i] * items.ceiling[i] > 0:
+            if blocks.reach[block, pickup] and items.weight[i] * items.upper[i] > 0:
                 gather(blocks, block, onward, pickup, items.service[i], routes)
                 for k in range(BLOCK):
-                    rows.touch[k] += single(items.weight[i] * items.ceiling[i]) * routes.a[k]
+                    rows.touch[k] += single(items.weight[i] * items.upper[i]) * routes.a[k]
         constant += _set_tangent(rows, ratios[block], blocks.nest, kappa)
         gathered = -1
         for i, pickup in enumerate(items.pickup):
-            if blocks.reach[block, pickup] and items.ceiling[i] > 0:
+            if blocks.reach[block, pickup] and items.upper[i] > 0:
                 if items.service[i] != gathered:
                     gathered = items.service[i]
                     gather(blocks, block, onward, pickup, gathered, routes)
-                coefficients[i] += _add_up(rows, routes, items.ceiling[i], items.weight[i], blocks.nest, kappa)
+                coefficients[i] += _add_up(rows, routes, items.upper[i], items.weight[i], blocks.nest, kappa)
         _move_ratios(rows, ratios[block])
     return constant, coefficients

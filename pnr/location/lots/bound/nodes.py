@@ -7,7 +7,7 @@ import numpy as np
 
 from pnr.demand.options import SHUT, Solution
 from pnr.location.lots.bound.relaxation import Relaxation
-from pnr.location.lots.task import Task
+from pnr.location.lots.problem import LotProblem
 from pnr.support.arrays import Flags, Floats, Ints
 
 # A sum of costs that is taken in another order may differ by this part of the budget.
@@ -15,13 +15,13 @@ _ROUNDING = 1e-9
 
 
 class Cuts(NamedTuple):
-    """Each bounds a `scenario`'s weighted yield by its `constant` plus its `coefficients` times y."""
+    """Each bounds a `scenario`'s weighted benefit by its `constant` plus its `coefficients` times y."""
 
     scenario: Ints
     constant: Floats
     coefficients: Floats
 
-    def yields(self, y: Floats) -> Floats:
+    def benefits(self, y: Floats) -> Floats:
         """Return each scenario's lowest cut at a point."""
         lowest = np.full(self.scenario.max() + 1, np.inf)
         np.minimum.at(lowest, self.scenario, self.constant + self.coefficients @ y)
@@ -35,62 +35,62 @@ class Cuts(NamedTuple):
 
 
 class Branch(NamedTuple):
-    """The `decision` that made a node, its `bound` then, and how far that was `guessed` to fall."""
+    """The `decision` that made a node, its `bound` then, and how far that was `estimated` to fall."""
 
     decision: int
     bound: float
-    guessed: float
+    estimated: float
 
 
 @dataclass(eq=False)
 class Node:
-    """The `live` options, in the order of their services, may be chosen. `sure` pickups have one of theirs.
+    """The `active` options, in the order of their services, may be chosen. `fixed_open` pickups have one of theirs.
 
     The count of new pickups is from `fewest` to `most`. No plan here is above `bound`, nor above the `option_bound`
-    of an option that it has. No option's x is above its `ceiling`, by scenario.
+    of an option that it has. No option's x is above its `upper`, by scenario.
 
-    The rest is where the node's work starts from: the best point `y`, `mu` by scenario and live option, and the utility
-    of the full lots at their floors, by scenario and pickup.
+    The rest is where the node's work starts from: the best point `y`, `mu` by scenario and active option, and the
+    utility of the full lots at their lower bounds, by scenario and pickup.
     """
 
-    live: Ints
-    sure: Flags
+    active: Ints
+    fixed_open: Flags
     open_dropoffs: Flags
     possible_dropoffs: Flags
     fewest: int
     most: int
     bound: float
     option_bound: Floats
-    ceiling: Floats
+    upper: Floats
     cuts: Cuts
     y: Floats
     mu: Floats
-    floor_utility: Floats
+    lower_utility: Floats
     branch: Branch | None = None
 
     @classmethod
     def root(cls, relaxation: Relaxation, best: Solution) -> "Node":
         """Return the node of all plans, whose first cuts are made at the `best` plan so far."""
-        task = relaxation.task
-        options = task.options
-        freedom = task.freedom
-        live = np.flatnonzero(freedom.options & ~relaxation.needless())
-        live = live[np.lexsort((options.capacity[live], options.minutes[live], options.service[live]))]
+        problem = relaxation.problem
+        options = problem.options
+        domain = problem.domain
+        active = np.flatnonzero(domain.options & ~relaxation.dominated())
+        active = active[np.lexsort((options.capacity[active], options.minutes[active], options.service[active]))]
         scenarios = len(relaxation.scenarios)
         return cls(
-            live=live,
-            sure=freedom.sure.copy(),
-            open_dropoffs=freedom.open_dropoffs.copy(),
-            possible_dropoffs=freedom.possible_dropoffs.copy(),
+            active=active,
+            fixed_open=domain.fixed_open.copy(),
+            open_dropoffs=domain.open_dropoffs.copy(),
+            possible_dropoffs=domain.possible_dropoffs.copy(),
             fewest=0,
             most=int((options.today.option == SHUT).sum()),
-            bound=relaxation.most + task.goal.constant + task.most_saved(task.goal.option_charge),
-            option_bound=np.full(len(live), np.inf),
-            ceiling=np.tile(relaxation.x[live], (scenarios, 1)),
-            cuts=Cuts(np.zeros(0, np.int64), np.zeros(0), np.zeros((0, len(live)))),
-            y=np.isin(live, best.chosen).astype(float),
-            mu=np.zeros((scenarios, len(live))),
-            floor_utility=np.full((scenarios, len(options.pickups)), np.inf),
+            bound=relaxation.most + problem.objective.constant + problem.most_saved(problem.objective.option_charge),
+            option_bound=np.full(len(active), np.inf),
+            upper=np.tile(relaxation.x[active], (scenarios, 1)),
+            cuts=Cuts(np.zeros(0, np.int64), np.zeros(0), np.zeros((0, len(active)))),
+            y=np.isin(active, best.chosen).astype(float),
+            mu=np.zeros((scenarios, len(active))),
+            lower_utility=np.full((scenarios, len(options.pickups)), np.inf),
         )
 
     @property
@@ -99,55 +99,62 @@ class Node:
 
     def copy(self) -> "Node":
         """Return a node of the same plans. Arrays that are not copied here are only ever replaced."""
-        changed_in_place = ("sure", "open_dropoffs", "possible_dropoffs", "floor_utility")
+        changed_in_place = ("fixed_open", "open_dropoffs", "possible_dropoffs", "lower_utility")
         return replace(self, **{name: getattr(self, name).copy() for name in changed_in_place})
 
     def keep(self, kept: Flags) -> None:
-        """Drop the live options that are not `kept`."""
+        """Drop the active options that are not `kept`."""
         if kept.all():
             return
-        self.live = self.live[kept]
+        self.active = self.active[kept]
         self.option_bound = self.option_bound[kept]
-        self.ceiling = self.ceiling[:, kept]
+        self.upper = self.upper[:, kept]
         self.cuts = self.cuts._replace(coefficients=self.cuts.coefficients[:, kept])
         self.y = self.y[kept]
         self.mu = self.mu[:, kept]
 
-    def spare(self, task: Task) -> tuple[Floats, Floats]:
-        """Return, by budget, what each live option uses beyond its pickup's least, and what is left beyond them all."""
-        uses = task.uses[:, self.live]
-        pickups, starts, of_option = np.unique(task.options.pickup[self.live], return_index=True, return_inverse=True)
-        least = np.minimum.reduceat(uses, starts, axis=1) * self.sure[pickups]
-        left = task.room + _ROUNDING * task.means - least.sum(axis=1) - task.dropoff_uses @ self.open_dropoffs
+    def spare(self, problem: LotProblem) -> tuple[Floats, Floats]:
+        """Return, by budget, what each active option uses beyond its pickup's least, and what is then left."""
+        uses = problem.uses[:, self.active]
+        pickups, starts, of_option = np.unique(
+            problem.options.pickup[self.active], return_index=True, return_inverse=True
+        )
+        least = np.minimum.reduceat(uses, starts, axis=1) * self.fixed_open[pickups]
+        left = (
+            problem.limits
+            + _ROUNDING * problem.available
+            - least.sum(axis=1)
+            - problem.dropoff_uses @ self.open_dropoffs
+        )
         return uses - least[:, of_option], left
 
-    def tighten(self, task: Task) -> bool:
+    def tighten(self, problem: LotProblem) -> bool:
         """Decide what the lines, the budgets and the count leave no choice about. Return whether any plan is left."""
-        opened = (self.sure & (task.options.today.option == SHUT)).sum()
-        is_allowed = task.stops[self.live] @ ~self.possible_dropoffs == 0
-        is_allowed &= self.sure[task.options.pickup[self.live]] | (opened < self.most)
+        opened = (self.fixed_open & (problem.options.today.option == SHUT)).sum()
+        is_allowed = problem.stops[self.active] @ ~self.possible_dropoffs == 0
+        is_allowed &= self.fixed_open[problem.options.pickup[self.active]] | (opened < self.most)
         while True:
             self.keep(is_allowed)
-            pickups, starts = np.unique(task.options.pickup[self.live], return_index=True)
-            stops = task.stops[self.live]
-            self.open_dropoffs |= np.logical_and.reduceat(stops, starts)[self.sure[pickups]].any(axis=0)
-            more, left = self.spare(task)
-            if self.sure[pickups].sum() < self.sure.sum() or opened > self.most or (left < 0).any():
+            pickups, starts = np.unique(problem.options.pickup[self.active], return_index=True)
+            stops = problem.stops[self.active]
+            self.open_dropoffs |= np.logical_and.reduceat(stops, starts)[self.fixed_open[pickups]].any(axis=0)
+            more, left = self.spare(problem)
+            if self.fixed_open[pickups].sum() < self.fixed_open.sum() or opened > self.most or (left < 0).any():
                 return False
             undecided = self.undecided_dropoffs
-            more += task.dropoff_uses[:, undecided] @ stops[:, undecided].T
+            more += problem.dropoff_uses[:, undecided] @ stops[:, undecided].T
             is_allowed = np.all(more <= left[:, None], axis=0)
             if is_allowed.all():
                 break
-        is_served = (stops | task.market.may_serve[task.options.service[self.live]]).any(axis=0)
-        is_affordable = (task.dropoff_uses <= left[:, None]).all(axis=0)
+        is_served = (stops | problem.market.may_serve[problem.options.service[self.active]]).any(axis=0)
+        is_affordable = (problem.dropoff_uses <= left[:, None]).all(axis=0)
         self.possible_dropoffs = self.open_dropoffs | (self.possible_dropoffs & is_served & is_affordable)
         return True
 
-    def only_plan(self, task: Task) -> Solution | None:
+    def only_plan(self, problem: LotProblem) -> Solution | None:
         """Return the plan of a tightened node in which everything is decided."""
-        if len(self.live) > self.sure.sum() or self.undecided_dropoffs.any():
+        if len(self.active) > self.fixed_open.sum() or self.undecided_dropoffs.any():
             return None
-        option = np.full(len(self.sure), SHUT)
-        option[task.options.pickup[self.live]] = self.live
+        option = np.full(len(self.fixed_open), SHUT)
+        option[problem.options.pickup[self.active]] = self.active
         return Solution(option, self.open_dropoffs)

@@ -6,7 +6,7 @@ from scipy.cluster.hierarchy import leaves_list, linkage
 from pnr.demand.market import Market
 from pnr.location.lots.bound.arithmetic import BLOCK
 from pnr.location.lots.bound.blocks import Blocks
-from pnr.location.lots.goal import Goal
+from pnr.location.lots.objective import Objective
 from pnr.support.arrays import Floats, Ints
 
 # The product of two factors of at least exp of this is still a normal float.
@@ -16,7 +16,7 @@ _RANGE_OF_LOG_OTHERWISE = (np.log(1e-35), np.log(1e12))
 _ORIGINS_COMPARED = 500
 
 
-def logsum_a_rider(nest: float) -> float:
+def logsum_per_rider(nest: float) -> float:
     """Return κ: the largest number up to 1 for which ln(1 + A^λ) - κ f(A) is concave in A."""
     if nest <= 0.5:
         return 1.0
@@ -37,14 +37,14 @@ def _origin_ranks(access: Floats) -> Ints:
     return np.argsort(leaves_list(linkage(reached, "ward")))[access.argmax(axis=0)]
 
 
-def build_blocks(market: Market, scenario: int, goal: Goal, destination_shift: Floats) -> Blocks:
+def build_blocks(market: Market, scenario: int, objective: Objective, destination_shift: Floats) -> Blocks:
     """Lay out the rows of a scenario that can have riders. Onward terms will have `destination_shift` taken off.
 
     A rider's value includes the part of the travellers' gain that goes with the count of riders. The cuts hold for
     values of 0 or more, so a rider who does harm counts as 0.
     """
     demand = market.demands[scenario]
-    values = goal.rider_values(market, scenario)
+    values = objective.rider_values(market, scenario)
     leg = (demand.pickup, demand.access_origin)
     access_term = np.full((len(market.options.pickups), demand.origins), -np.inf)
     access_term[leg] = demand.access_term
@@ -61,7 +61,7 @@ def build_blocks(market: Market, scenario: int, goal: Goal, destination_shift: F
     padding = -len(rows) % BLOCK
     is_real = np.pad(np.ones(len(rows)), (0, padding)).reshape(-1, BLOCK)
     rows = np.append(rows, np.repeat(rows[-1:], padding)).reshape(-1, BLOCK)
-    value = np.maximum(values.row + goal.logsum * logsum_a_rider(demand.nest), 0.0)
+    value = np.maximum(values.row + objective.logsum * logsum_per_rider(demand.nest), 0.0)
     trips = demand.trips[rows] * is_real
     reach = np.zeros((len(rows), len(access)), bool)
     for block, in_block in enumerate(origin[rows]):

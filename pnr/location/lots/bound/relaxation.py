@@ -4,9 +4,9 @@ import numpy as np
 
 from pnr.location.lots.bound.blocks import Items
 from pnr.location.lots.bound.logsums import sweep_logsums
-from pnr.location.lots.bound.packing import build_blocks, factor, logsum_a_rider
+from pnr.location.lots.bound.packing import build_blocks, factor, logsum_per_rider
 from pnr.location.lots.bound.shares import sweep_shares
-from pnr.location.lots.task import Task
+from pnr.location.lots.problem import LotProblem
 from pnr.support.arrays import Flags, Floats, Ints
 
 # More than the rounding of sums in single precision, as a part of the sum.
@@ -28,42 +28,44 @@ class Relaxation:
     """The `scenarios` that count, with their `weight` and `blocks`, and the options as the cuts take them.
 
     `x` is by option, and 1 at each service's best. `capacity`, by scenario and option, is no more than the riders
-    that the option would have alone and unlimited. No plan's weighted yield is above `most`.
+    that the option would have alone and unlimited. No plan's weighted benefit is above `most`.
     """
 
-    def __init__(self, task: Task) -> None:
-        market = task.market
-        options = task.options
-        goal = task.goal
-        self.task = task
+    def __init__(self, problem: LotProblem) -> None:
+        market = problem.market
+        options = problem.options
+        objective = problem.objective
+        self.problem = problem
         utility, self.best_utility = market.utilities()
         self.x: Floats = factor(utility - self.best_utility[options.service]) * (options.capacity > 0)
-        self.rebate: Floats = np.zeros(len(utility)) if goal.rebate is None else goal.rebate
-        self.kappa = logsum_a_rider(market.choice.nest)
-        self.scenarios = np.flatnonzero(goal.weight > 0)
-        self.weight: Floats = goal.weight[self.scenarios]
+        self.discount: Floats = np.zeros(len(utility)) if objective.discount is None else objective.discount
+        self.kappa = logsum_per_rider(market.choice.nest)
+        self.scenarios = np.flatnonzero(objective.weight > 0)
+        self.weight: Floats = objective.weight[self.scenarios]
 
-        terms = self._terms(task.freedom.possible_dropoffs)
+        terms = self._terms(problem.domain.possible_dropoffs)
         shift = terms.max(axis=1, initial=-np.inf)
-        self.blocks = [build_blocks(market, k, goal, at) for k, at in zip(self.scenarios.tolist(), shift, strict=True)]
+        self.blocks = [
+            build_blocks(market, k, objective, at) for k, at in zip(self.scenarios.tolist(), shift, strict=True)
+        ]
         self.blocks_in_reach = np.array([blocks.reach.sum(axis=0) for blocks in self.blocks])
         self._shift = np.nan_to_num(shift, neginf=0.0)[:, None, :]
         self._onward = factor(terms - self._shift)
 
         self._most_riders = self._riders_alone()
         self.capacity: Floats = np.minimum(options.capacity, self._most_riders)
-        yields = self._yields_with_everything()
-        self.most = float(yields.min() if goal.is_lowest else yields.sum())
+        benefits = self._benefits_with_everything()
+        self.most = float(benefits.min() if objective.is_worst_case else benefits.sum())
         self.reliance = self._reliance()
 
     def _terms(self, dropoffs: Flags) -> Floats:
-        terms = self.task.market.terms(np.arange(len(self.best_utility)), dropoffs) + self.best_utility
+        terms = self.problem.market.terms(np.arange(len(self.best_utility)), dropoffs) + self.best_utility
         return np.ascontiguousarray(terms[self.scenarios].transpose(0, 2, 1))
 
     def onward(self, dropoffs: Flags, services: Ints) -> Floats:
         """Return the onward factors by scenario, service and destination, right for `services` with these drop-offs."""
-        market = self.task.market
-        shut = self.task.freedom.possible_dropoffs & ~dropoffs
+        market = self.problem.market
+        shut = self.problem.domain.possible_dropoffs & ~dropoffs
         changed = np.unique(services[market.may_serve[services][:, shut].any(axis=1)])
         if not len(changed):
             return self._onward
@@ -74,7 +76,7 @@ class Relaxation:
 
     def _riders_alone(self) -> Floats:
         """With no weights t is 0, so an item's coefficient is Σ trips f(a)."""
-        options = self.task.options
+        options = self.problem.options
         _, first, kind = np.unique([options.service, self.x], axis=1, return_index=True, return_inverse=True)
         items = _plain_items(options.pickup[first], options.service[first], self.x[first], weight=0.0)
         riders = np.zeros((len(self.blocks), len(kind)))
@@ -84,24 +86,24 @@ class Relaxation:
             riders[scenario] = swept.coefficients[kind]
         return riders * (1 + _CAPACITY_SLACK)
 
-    def _yields_with_everything(self) -> Floats:
-        """Return each scenario's weighted yield with every service open at its best, and room for all."""
-        options = self.task.options
-        logsum = self.task.goal.logsum
+    def _benefits_with_everything(self) -> Floats:
+        """Return each scenario's weighted benefit with every service open at its best, and room for all."""
+        options = self.problem.options
+        logsum = self.problem.objective.logsum
         service, first = np.unique(options.service, return_index=True)
         every = _plain_items(options.pickup[first], service, np.ones(len(service)), weight=1.0)
-        yields = np.zeros(len(self.blocks))
+        benefits = np.zeros(len(self.blocks))
         for scenario, (blocks, onward) in enumerate(zip(self.blocks, self._onward, strict=True)):
             ratios = np.ones_like(blocks.trips)
             at_top = blocks._replace(legs_differ=False)
-            yields[scenario] = sweep_shares(at_top, onward, every, _NO_ITEMS, ratios, True).constant
+            benefits[scenario] = sweep_shares(at_top, onward, every, _NO_ITEMS, ratios, True).constant
             if logsum:
-                yields[scenario] += logsum * sweep_logsums(blocks, onward, every, _NO_ITEMS, ratios, self.kappa)[0]
-        return self.weight * yields * (1 + SLACK)
+                benefits[scenario] += logsum * sweep_logsums(blocks, onward, every, _NO_ITEMS, ratios, self.kappa)[0]
+        return self.weight * benefits * (1 + SLACK)
 
     def _reliance(self) -> Floats:
         """Return, by service and drop-off, 1 at the stops of a line, or else about the share that would use it."""
-        market = self.task.market
+        market = self.problem.market
         onward = market.onward
         demand = market.demands[self.scenarios[0]]
         destination = onward.egress_destination
@@ -114,17 +116,19 @@ class Relaxation:
             reliance[service] = riding / max(riding.sum(), _TINY)
         return reliance
 
-    def needless(self) -> Flags:
+    def dominated(self) -> Flags:
         """Mark the options that never fill, and that have a twin which never fills either and costs no more."""
-        task = self.task
-        options = task.options
-        roomy = np.flatnonzero((options.capacity >= self._most_riders.max(axis=0, initial=0.0)) & task.freedom.options)
-        costs = np.vstack([task.uses, task.goal.option_charge, self.rebate])
-        needless = np.zeros(len(options.cost), bool)
+        problem = self.problem
+        options = problem.options
+        roomy = np.flatnonzero(
+            (options.capacity >= self._most_riders.max(axis=0, initial=0.0)) & problem.domain.options
+        )
+        costs = np.vstack([problem.uses, problem.objective.option_charge, self.discount])
+        dominated = np.zeros(len(options.cost), bool)
         kept: dict[tuple[int, float], list[int]] = {}
         for option in roomy[np.argsort(costs[:, roomy].sum(axis=0), kind="stable")]:
             twins = kept.setdefault((options.service[option], options.minutes[option]), [])
-            needless[option] = any((costs[:, twin] <= costs[:, option]).all() for twin in twins)
-            if not needless[option]:
+            dominated[option] = any((costs[:, twin] <= costs[:, option]).all() for twin in twins)
+            if not dominated[option]:
                 twins.append(option)
-        return needless
+        return dominated

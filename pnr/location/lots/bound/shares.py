@@ -1,6 +1,6 @@
 """One pass over a scenario for a linear bound on what its riders are worth, given each lot's μ.
 
-Any t gives a valid bound. It is kept as a ratio to a first guess, and each pass moves the ratio toward the best.
+Any t gives a valid bound. It is kept as a ratio to a first estimate, and each pass moves the ratio toward the best.
 """
 
 from typing import Any
@@ -59,7 +59,7 @@ def _finish(rows: Any, ratio: Singles, nest: float) -> float:
 @inline
 def _are_alike(items: Items, one: int, other: int) -> bool:
     """Say whether two items of a service have the same coefficient, as have two sizes that neither fills."""
-    return bool(items.ceiling[one] == items.ceiling[other] and items.dual[one] == items.dual[other])
+    return bool(items.upper[one] == items.upper[other] and items.dual[one] == items.dual[other])
 
 
 @inline
@@ -80,12 +80,12 @@ def _find_corners(
     for m, pickup in enumerate(base.pickup):
         if in_reach[pickup]:
             count = max(count, 1)
-            if base.floor[m] < base.ceiling[m] and (base.dual[m] > 0 or legs_differ):
+            if base.lower[m] < base.upper[m] and (base.dual[m] > 0 or legs_differ):
                 count = CORNERS
-                add_to_usual(rows, usual, base_routes[m], base.ceiling[m] - base.floor[m], base.dual[m])
+                add_to_usual(rows, usual, base_routes[m], base.upper[m] - base.lower[m], base.dual[m])
     for m, pickup in enumerate(base.pickup):
         if in_reach[pickup]:
-            add_to_corners(rows, usual, corners, base_routes[m], base.floor[m], base.ceiling[m], base.dual[m])
+            add_to_corners(rows, usual, corners, base_routes[m], base.lower[m], base.upper[m], base.dual[m])
     return count
 
 
@@ -135,11 +135,11 @@ def sweep_shares(blocks: Blocks, onward: Floats, base: Items, items: Items, rati
                 _accumulate(rows, route_space[m], base.weight[m], base.dual[m])
         gathered = -1
         for i, pickup in enumerate(items.pickup):
-            if in_reach[pickup] and items.weight[i] * items.ceiling[i] > 0:
+            if in_reach[pickup] and items.weight[i] * items.upper[i] > 0:
                 if items.service[i] != gathered:
                     gathered = items.service[i]
                     gather(blocks, block, onward, pickup, gathered, routes)
-                _accumulate(rows, routes, items.weight[i] * items.ceiling[i], items.dual[i])
+                _accumulate(rows, routes, items.weight[i] * items.upper[i], items.dual[i])
         _set_intercepts(rows, lot, ratios[block], nest)
 
         # α, which covers the base alone.
@@ -150,7 +150,7 @@ def sweep_shares(blocks: Blocks, onward: Floats, base: Items, items: Items, rati
         # Each item's c. `lot` still holds that of the item `in_hand`.
         in_hand = -1
         for i, pickup in enumerate(items.pickup):
-            if not (in_reach[pickup] and items.ceiling[i] > 0 and (is_whole or items.weight[i] > 0)):
+            if not (in_reach[pickup] and items.upper[i] > 0 and (is_whole or items.weight[i] > 0)):
                 continue
             if items.service[i] != gathered:
                 gathered = items.service[i]
@@ -158,7 +158,7 @@ def sweep_shares(blocks: Blocks, onward: Floats, base: Items, items: Items, rati
                 in_hand = -1
             if in_hand < 0 or not _are_alike(items, i, in_hand):
                 in_hand = i
-                tangents.set_lot(lot, routes, items.ceiling[i], items.dual[i])
+                tangents.set_lot(lot, routes, items.upper[i], items.dual[i])
                 _set_lowest_c(rows, corners, corner_count, lot, nest)
             coefficient, carried = tangents.add_up(rows, lot, items.weight[i])
             coefficients[i] += coefficient
@@ -166,6 +166,6 @@ def sweep_shares(blocks: Blocks, onward: Floats, base: Items, items: Items, rati
 
         for m, pickup in enumerate(base.pickup):
             if in_reach[pickup]:
-                riders_of_base[m] += base_riders(rows, route_space[m], base.floor[m], base.ceiling[m], base.dual[m])
+                riders_of_base[m] += base_riders(rows, route_space[m], base.lower[m], base.upper[m], base.dual[m])
         constant += _finish(rows, ratios[block], nest)
     return Swept(constant, coefficients, riders, riders_of_base)

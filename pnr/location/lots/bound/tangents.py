@@ -1,7 +1,7 @@
 """One lot's coefficient in a linear bound on a block of rows, when its riders count at v = value - μ.
 
-A row yields V g(A), with V = Σ v a, A = Σ a and g(A) = f(A) / A. For any t ≥ 0, let the tangent of f with
-intercept t / v touch it at D, with slope s. Then the row yields at most  t + Σ c y,  where
+A row benefits V g(A), with V = Σ v a, A = Σ a and g(A) = f(A) / A. For any t ≥ 0, let the tangent of f with
+intercept t / v touch it at D, with slope s. Then the row benefits at most  t + Σ c y,  where
 
     c = v s a  if a ≤ D,  else  v f(a) - t
 
@@ -31,7 +31,7 @@ ROWS = scratch(
     "top",  # the most that a rider is worth
     "total",  # A and V at the weights
     "valued",
-    "neutral",  # the v at which a little more a leaves the yield the same
+    "neutral",  # the v at which a little more a leaves the benefit the same
     "t",
     "alpha",
     "base_size",  # a / D and g of the corner that sets α

@@ -7,11 +7,11 @@ import numpy as np
 from pnr.demand.market import TOLERANCE
 from pnr.demand.options import Solution
 from pnr.location.lots.bound.branching import Observation, Pseudocosts, branch
-from pnr.location.lots.bound.hints import Hint
 from pnr.location.lots.bound.master import LpSolution, Master
 from pnr.location.lots.bound.nodes import Node
 from pnr.location.lots.bound.ranges import Ranges, find_ranges
 from pnr.location.lots.bound.relaxation import Relaxation
+from pnr.location.lots.bound.rounding import FractionalPlan
 from pnr.location.lots.bound.separator import Separator
 from pnr.location.lots.run import LotRun
 from pnr.location.lots.scoring import QUICK_TOLERANCE, SolutionScorer
@@ -38,9 +38,9 @@ _MUCH_SMALLER = 0.6
 _WHOLE_TOLERANCE = 1e-6
 # The cutoff lies this much of the way to the wanted gap, so that rounding cannot leave the final gap above that.
 _INSIDE_THE_GAP = 1 - 1e-9
-# A quick score that is within this part of its yields of the best plan's may be the better one when settled in full.
+# A quick score that is within this part of its benefits of the best plan's may be the better one when settled in full.
 _NEAR_THE_BEST = 10 * QUICK_TOLERANCE
-_WORK_A_NODE = 1.5e6
+_WORK_PER_NODE = 1.5e6
 
 
 def cutoff_of(value: float, run: LotRun) -> float:
@@ -51,26 +51,26 @@ def cutoff_of(value: float, run: LotRun) -> float:
 
 
 class Worker:
-    """Takes its `nodes` best first, and sets aside the plans that are not above the `aim` or the best plan.
+    """Takes its `nodes` best first, and sets aside the plans that are not above the `trial_cutoff` or the best plan.
 
-    None of those is above `discarded`. `observations` are what its last turn adds to the pseudocosts, and `hints` are
-    that turn's solutions. Workers change nothing that they share, so threads cannot change the result.
+    None of those is above `pruned_bound`. `observations` are what its last turn adds to the pseudocosts, and
+    `fractional_plans` are that turn's solutions. Workers change nothing that they share, so threads change no result.
     """
 
     def __init__(self, run: LotRun, relaxation: Relaxation, pseudocosts: Pseudocosts) -> None:
         self.run = run
-        self.task = run.task
+        self.problem = run.problem
         self.relaxation = relaxation
         self.best = run.best
         self.nodes: list[Node] = []
-        self.aim = -np.inf
-        self.discarded = -np.inf
+        self.trial_cutoff = -np.inf
+        self.pruned_bound = -np.inf
         self.observations: list[Observation] = []
-        self.hints: list[Hint] = []
+        self.fractional_plans: list[FractionalPlan] = []
         self._pseudocosts = pseudocosts
         self._separator = Separator(relaxation)
         self._master = Master(relaxation)
-        self._scorer = SolutionScorer(run.task)
+        self._scorer = SolutionScorer(run.problem)
         self._scored: set[bytes] = set()
         self._work = 0.0
 
@@ -81,7 +81,7 @@ class Worker:
     @property
     def cutoff(self) -> float:
         """A plan at or below this is not worth finding."""
-        return max(self.aim, cutoff_of(self.best.value, self.run))
+        return max(self.trial_cutoff, cutoff_of(self.best.value, self.run))
 
     def explore(self, allowed: float) -> None:
         """Work on the nodes until they or the `allowed` work run out."""
@@ -102,34 +102,34 @@ class Worker:
         solution = self._bound(node, ranges, _ELSEWHERE)
         if node.branch is not None:
             # The rounds stop at the cutoff, so neither fall counts beyond it.
-            decision, before, guessed = node.branch
+            decision, before, estimated = node.branch
             gap = max(before - self.cutoff, 0.0)
-            self.observations.append(Observation(decision, min(guessed, gap), min(before - node.bound, gap)))
+            self.observations.append(Observation(decision, min(estimated, gap), min(before - node.bound, gap)))
             node.branch = None
         if solution is None:
             return []
-        if (node.option_bound > self.cutoff).sum() < _MUCH_SMALLER * len(node.live):
+        if (node.option_bound > self.cutoff).sum() < _MUCH_SMALLER * len(node.active):
             return [node]
         return branch(self.relaxation, node, ranges, solution, self.cutoff, self._pseudocosts)
 
-    def _discards(self, bounds: Floats | float) -> bool:
+    def _prunes(self, bounds: Floats | float) -> bool:
         """Say whether plans with these bounds may all be set aside and, if so, remember the highest."""
         highest = np.max(bounds, initial=-np.inf)
         if highest <= self.cutoff:
-            self.discarded = max(self.discarded, highest)
+            self.pruned_bound = max(self.pruned_bound, highest)
         return bool(highest <= self.cutoff)
 
     def _is_open(self, node: Node) -> bool:
-        """Drop the options that are beaten or ruled out. Say whether there is more to do than score one plan."""
-        self._work += _WORK_A_NODE
-        if self._discards(node.bound):
+        """Drop the options that are pruned or infeasible. Say whether more than one plan is left."""
+        self._work += _WORK_PER_NODE
+        if self._prunes(node.bound):
             return False
-        is_beaten = node.option_bound <= self.cutoff
-        self._discards(node.option_bound[is_beaten])
-        node.keep(~is_beaten)
-        if not node.tighten(self.task):
+        is_pruned = node.option_bound <= self.cutoff
+        self._prunes(node.option_bound[is_pruned])
+        node.keep(~is_pruned)
+        if not node.tighten(self.problem):
             return False
-        plan = node.only_plan(self.task)
+        plan = node.only_plan(self.problem)
         if plan is not None:
             self._consider(plan)
         return plan is None
@@ -140,14 +140,14 @@ class Worker:
         return ranges
 
     def _bound(self, node: Node, ranges: Ranges, rounds: Rounds) -> LpSolution | None:
-        """Lower a node's bounds and make the decisions that they allow. Return None if the node is beaten."""
+        """Lower a node's bounds and make the decisions that they allow. Return None if the node is pruned."""
         solution = self._cut(node, ranges, rounds)
         if solution is None:
             return None
-        self.hints.append(Hint(node.live, solution.y, node.open_dropoffs.copy()))
+        self.fractional_plans.append(FractionalPlan(node.active, solution.y, node.open_dropoffs.copy()))
         if np.abs(solution.y - solution.y.round()).max(initial=0.0) < _WHOLE_TOLERANCE:
-            self._consider(self.hints[-1].rounded(self.task, 0.5))
-        if self._discards(node.bound):
+            self._consider(self.fractional_plans[-1].rounded(self.problem, 0.5))
+        if self._prunes(node.bound):
             return None
         # The last round's cuts are kept too, so that every scenario has one.
         is_kept = solution.binding.copy()
@@ -169,7 +169,7 @@ class Worker:
             solution = master.solve()
             node.bound = min(node.bound, solution.bound)
             node.option_bound = np.minimum(node.option_bound, solution.with_option)
-            if self._discards(node.bound):
+            if self._prunes(node.bound):
                 return None
             is_close = node.bound - reached < rounds.closeness * (node.bound - self.cutoff)
             if is_close or done == rounds.most or self.run.is_stopped():
@@ -188,37 +188,42 @@ class Worker:
         return solution
 
     def _inside(self, node: Node, corner: Floats) -> Floats:
-        """Return the parent's point, with what it lacks at the sure pickups taken from the programme's corner."""
-        pickup = self.task.options.pickup[node.live]
-        missing = (1 - np.bincount(pickup, node.y, len(node.sure))) * node.sure
+        """Return the parent's point, with what it lacks at the pickups fixed open taken from the programme's corner."""
+        pickup = self.problem.options.pickup[node.active]
+        missing = (1 - np.bincount(pickup, node.y, len(node.fixed_open))) * node.fixed_open
         return node.y + missing[pickup] * corner
 
     def _value(self, node: Node, y: Floats, dropoffs: Floats) -> float:
         """Return the objective that the node's cuts allow at a point."""
-        goal = self.task.goal
-        yields = node.cuts.yields(y)
-        if goal.is_lowest:
-            return float(yields.min())
-        return float(yields.sum() + goal.constant - goal.option_charge[node.live] @ y - goal.dropoff_charge @ dropoffs)
+        objective = self.problem.objective
+        benefits = node.cuts.benefits(y)
+        if objective.is_worst_case:
+            return float(benefits.min())
+        return float(
+            benefits.sum()
+            + objective.constant
+            - objective.option_charge[node.active] @ y
+            - objective.dropoff_charge @ dropoffs
+        )
 
     def _fix(self, node: Node, solution: LpSolution) -> None:
-        """Make the decisions whose opposite is beaten."""
+        """Make the decisions whose opposite is pruned."""
         cutoff = self.cutoff
         undecided = node.undecided_dropoffs
-        must_open = ~node.sure & (solution.shut <= cutoff)
+        must_open = ~node.fixed_open & (solution.shut <= cutoff)
         needed = undecided & (solution.without_dropoff <= cutoff)
         useless = undecided & (solution.with_dropoff <= cutoff)
-        self._discards(node.option_bound[node.option_bound <= cutoff])
-        self._discards(solution.shut[must_open])
-        self._discards(solution.without_dropoff[needed])
-        self._discards(solution.with_dropoff[useless])
-        node.sure |= must_open
+        self._prunes(node.option_bound[node.option_bound <= cutoff])
+        self._prunes(solution.shut[must_open])
+        self._prunes(solution.without_dropoff[needed])
+        self._prunes(solution.with_dropoff[useless])
+        node.fixed_open |= must_open
         node.open_dropoffs |= needed
         node.possible_dropoffs &= ~useless
 
     def _consider(self, solution: Solution) -> None:
         """Score a plan, in full if it may be the best, and keep it if it is."""
-        if solution.key() in self._scored or not self.task.allows(solution):
+        if solution.key() in self._scored or not self.problem.allows(solution):
             return
         self._scored.add(solution.key())
         plan = self._scorer.score(solution, self.best)

@@ -1,4 +1,4 @@
-"""What a method solves when lots can fill: a market, a goal, two budgets, and what is left to choose."""
+"""What a method solves when lots can fill: a market, an objective, two budgets, and what is left to choose."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,37 +10,37 @@ import numpy as np
 from pnr.demand.market import Market
 from pnr.demand.options import SHUT, Options, Solution
 from pnr.location.budgets import ROUNDING_SLACK, too_small
-from pnr.location.lots.goal import Goal
+from pnr.location.lots.objective import Objective
 from pnr.location.pins import Pins, pinned_too_much
 from pnr.location.problem import NO_ROUTE
 from pnr.support.arrays import Flags, Floats, Ints
 from pnr.support.errors import InputError, located
 
-# The two budgets, as positions in a task's arrays.
+# The two budgets, as positions in a problem's arrays.
 CAPITAL, YEARLY = range(2)
 # The cheapest pinned options are sought with these weights on capital, and the rest on the yearly cost.
 _WEIGHTS_OF_CAPITAL = (1 - 1e-6, 1e-6, 0.5, 0.25, 0.75)
 
 
-class Freedom(NamedTuple):
-    """The `options` that may be chosen, the pickups that are `sure` to be open, and the drop-offs' two bounds."""
+class Domain(NamedTuple):
+    """The `options` that may be chosen, the pickups that are `fixed_open`, and the drop-offs' two bounds."""
 
     options: Flags
-    sure: Flags
+    fixed_open: Flags
     open_dropoffs: Flags
     possible_dropoffs: Flags
 
 
 @dataclass(frozen=True, eq=False)
-class Task:
+class LotProblem:
     """`uses[budget, option]` and `dropoff_uses[budget, drop-off]` sum to at most the `budgets`, `CAPITAL` and `YEARLY`.
 
     Under a count, the capital budget counts new pickups. An option that gives spaces up may use less than nothing.
     """
 
     market: Market
-    goal: Goal
-    freedom: Freedom
+    objective: Objective
+    domain: Domain
     uses: Floats
     dropoff_uses: Floats
     budgets: Floats
@@ -52,18 +52,18 @@ class Task:
     def most_saved(self, costs: Floats) -> float:
         """Return how far below 0 a plan's sum of some `costs`, by option, can be."""
         savings = np.zeros(len(self.options.pickups))
-        np.maximum.at(savings, self.options.pickup, -costs * self.freedom.options)
+        np.maximum.at(savings, self.options.pickup, -costs * self.domain.options)
         return float(savings.sum())
 
     @cached_property
-    def means(self) -> Floats:
+    def available(self) -> Floats:
         """The most that could be spent: the budgets, and all that giving spaces up can bring in."""
         return self.budgets + np.array([self.most_saved(uses) for uses in self.uses])
 
     @cached_property
-    def room(self) -> Floats:
+    def limits(self) -> Floats:
         """The budgets, with slack for the rounding of a sum."""
-        return self.budgets + ROUNDING_SLACK * self.means
+        return self.budgets + ROUNDING_SLACK * self.available
 
     @cached_property
     def stops(self) -> Flags:
@@ -77,39 +77,39 @@ class Task:
 
     def solution(self, option: Ints, dropoffs: Flags | None = None) -> Solution:
         """Return the plan of some options with the drop-offs that they need, and any other `dropoffs`."""
-        needed = self.freedom.open_dropoffs | self.stops[option[option != SHUT]].any(axis=0)
+        needed = self.domain.open_dropoffs | self.stops[option[option != SHUT]].any(axis=0)
         return Solution(option, needed if dropoffs is None else needed | dropoffs)
 
     def spent(self, solution: Solution) -> Floats:
         return self.uses[:, solution.chosen].sum(axis=1) + self.dropoff_uses[:, solution.dropoffs].sum(axis=1)
 
     def fits(self, solution: Solution) -> bool:
-        return bool((self.spent(solution) <= self.room).all())
+        return bool((self.spent(solution) <= self.limits).all())
 
     def allows(self, solution: Solution) -> bool:
         """Say whether a plan keeps to the budgets and the pins."""
-        freedom = self.freedom
-        pickups = freedom.options[solution.chosen].all() and (solution.option[freedom.sure] != SHUT).all()
-        dropoffs = (freedom.open_dropoffs <= solution.dropoffs) & (solution.dropoffs <= freedom.possible_dropoffs)
+        domain = self.domain
+        pickups = domain.options[solution.chosen].all() and (solution.option[domain.fixed_open] != SHUT).all()
+        dropoffs = (domain.open_dropoffs <= solution.dropoffs) & (solution.dropoffs <= domain.possible_dropoffs)
         return bool(pickups and dropoffs.all() and self.fits(solution))
 
     @cached_property
     def least(self) -> Solution:
         """Today's plan, with what is pinned at its cheapest. It gives spaces up only if the pins do not fit otherwise.
 
-        `build_task` refuses a task in which it does not fit.
+        `build_lot_problem` refuses a problem in which it does not fit.
         """
         options = self.options
-        freedom = self.freedom
-        with_stops = self.uses + self.dropoff_uses @ (self.stops & ~freedom.open_dropoffs).T
-        shares = with_stops / np.clip(self.means, ROUNDING_SLACK, None)[:, None]
+        domain = self.domain
+        with_stops = self.uses + self.dropoff_uses @ (self.stops & ~domain.open_dropoffs).T
+        shares = with_stops / np.clip(self.available, ROUNDING_SLACK, None)[:, None]
         tried = []
         for keeps_today, capital in product((True, False), _WEIGHTS_OF_CAPITAL):
-            expense = np.where(freedom.options, capital * shares[CAPITAL] + (1 - capital) * shares[YEARLY], np.inf)
+            expense = np.where(domain.options, capital * shares[CAPITAL] + (1 - capital) * shares[YEARLY], np.inf)
             if keeps_today:
-                expense[options.today.chosen[freedom.options[options.today.chosen]]] = -np.inf
+                expense[options.today.chosen[domain.options[options.today.chosen]]] = -np.inf
             option = np.full(len(options.pickups), SHUT)
-            for pickup in np.flatnonzero(freedom.sure):
+            for pickup in np.flatnonzero(domain.fixed_open):
                 option[pickup] = min(options.options_at(pickup), key=expense.__getitem__)
             tried.append(self.solution(option))
             if self.fits(tried[-1]):
@@ -117,7 +117,7 @@ class Task:
         return tried[0]
 
 
-def _freedom(options: Options, pins: Pins) -> Freedom:
+def _domain(options: Options, pins: Pins) -> Domain:
     is_shut = options.pickups.isin(pins.shut)
     possible = ~options.dropoffs.isin(pins.shut)
     allowed = ~is_shut[options.pickup] & ~(options.stops & ~possible).any(axis=1)[options.service]
@@ -125,19 +125,19 @@ def _freedom(options: Options, pins: Pins) -> Freedom:
         allowed[[options.find(*pair) for pair in pins.without]] = False
         for kept in (options.find(*pair) for pair in pins.options.items()):
             allowed[(options.pickup == options.pickup[kept]) & (np.arange(len(allowed)) != kept)] = False
-    sure = ((options.today.option != SHUT) & ~is_shut) | options.pickups.isin([*pins.open, *pins.options])
-    for pickup in options.pickups[sure & (np.bincount(options.pickup, allowed, len(sure)) == 0)]:
+    fixed_open = ((options.today.option != SHUT) & ~is_shut) | options.pickups.isin([*pins.open, *pins.options])
+    for pickup in options.pickups[fixed_open & (np.bincount(options.pickup, allowed, len(fixed_open)) == 0)]:
         raise InputError(
             f'pins: pickup "{pickup}" has to be open, but the pins rule out its option or shut a stop of its line. '
             "Remove a pin, or shut that pickup too."
         )
-    return Freedom(allowed, sure, (options.today.dropoffs | options.dropoffs.isin(pins.open)) & possible, possible)
+    return Domain(allowed, fixed_open, (options.today.dropoffs | options.dropoffs.isin(pins.open)) & possible, possible)
 
 
-def _cheapest_routes(task: Task) -> Floats:
+def _cheapest_routes(problem: LotProblem) -> Floats:
     """Return, by budget and option, the least that it takes to carry anybody by that option: inf if it cannot."""
-    market = task.market
-    options = task.options
+    market = problem.market
+    options = problem.options
     onward = market.onward
     joined = np.zeros(options.stops.shape, bool)
     for demand, ride_term in zip(market.demands, onward.ride_term, strict=True):
@@ -150,29 +150,29 @@ def _cheapest_routes(task: Task) -> Floats:
         joined |= np.isfinite(ride_term) & useful.T[options.service_pickup]
     if not joined.any():
         raise InputError(NO_ROUTE)
-    nearest = np.where(joined, task.dropoff_uses[CAPITAL], np.inf).min(axis=1)
-    dropoffs = np.where(market.has_line & joined.any(axis=1), options.stops @ task.dropoff_uses[CAPITAL], nearest)
-    needs = task.uses + np.array([dropoffs[options.service], np.zeros(len(options.service))])
+    nearest = np.where(joined, problem.dropoff_uses[CAPITAL], np.inf).min(axis=1)
+    dropoffs = np.where(market.has_line & joined.any(axis=1), options.stops @ problem.dropoff_uses[CAPITAL], nearest)
+    needs = problem.uses + np.array([dropoffs[options.service], np.zeros(len(options.service))])
     return np.where((options.capacity > 0) & np.isfinite(needs[CAPITAL]), needs, np.inf)
 
 
-def _require_a_route(task: Task, name: str, value: float, whole: float) -> None:
+def _require_a_route(problem: LotProblem, name: str, value: float, whole: float) -> None:
     """Refuse budgets that buy nothing where there are no lots today, unless building nothing can be the answer."""
-    options = task.options
-    needs = _cheapest_routes(task)
+    options = problem.options
+    needs = _cheapest_routes(problem)
     has_route = np.isfinite(needs[CAPITAL])
-    fits = needs <= task.room[:, None]
-    if len(options.today.chosen) or task.goal.name == "net-benefit" or (fits.all(axis=0) & has_route).any():
+    fits = needs <= problem.limits[:, None]
+    if len(options.today.chosen) or problem.objective.name == "net-benefit" or (fits.all(axis=0) & has_route).any():
         return
     if not has_route.any():
-        # Expected use leaves no capacity to an option with `room` that nobody would use, which is no mistake.
-        if "room" in task.market.instance.offered:
+        # Expected use leaves no capacity to an option with `limits` that nobody would use, which is no mistake.
+        if "room" in problem.market.instance.offered:
             return
         raise InputError("No option that has a route has any capacity. Give capacities above 0, or blank for no limit.")
     if fits[CAPITAL].any():
         cheapest = int(np.where(fits[CAPITAL], needs[YEARLY], np.inf).argmin())
         name = "yearly_budget"
-        value = task.budgets[YEARLY]
+        value = problem.budgets[YEARLY]
         needed = needs[YEARLY, cheapest]
     else:
         cheapest = int(needs[CAPITAL].argmin())
@@ -181,16 +181,18 @@ def _require_a_route(task: Task, name: str, value: float, whole: float) -> None:
     raise too_small(name, value, f'{option}pickup "{options.pickups[options.pickup[cheapest]]}"', needed, whole)
 
 
-def _require_the_pins(task: Task) -> None:
+def _require_the_pins(problem: LotProblem) -> None:
     """Refuse budgets that do not pay for what is pinned."""
-    spent = task.spent(task.least)
+    spent = problem.spent(problem.least)
     for budget, name in ((CAPITAL, "the limit"), (YEARLY, "yearly_budget")):
-        if spent[budget] > task.room[budget]:
-            raise pinned_too_much(name, spent[budget], task.budgets[budget])
+        if spent[budget] > problem.limits[budget]:
+            raise pinned_too_much(name, spent[budget], problem.budgets[budget])
 
 
-def build_task(market: Market, goal: Goal, budget: tuple[str, float], yearly_budget: float | None, pins: Pins) -> Task:
-    """Return the task under a `budget` of `locate`, given by name and value. Refuse one that no plan keeps to."""
+def build_lot_problem(
+    market: Market, objective: Objective, budget: tuple[str, float], yearly_budget: float | None, pins: Pins
+) -> LotProblem:
+    """Return the problem under a `budget` of `locate`, given by name and value. Refuse one that no plan keeps to."""
     options = market.options
     name, value = budget
     is_new = options.today.option[options.pickup] == SHUT
@@ -201,7 +203,7 @@ def build_task(market: Market, goal: Goal, budget: tuple[str, float], yearly_bud
     whole = costliest.sum(axis=0) + dropoff_uses.sum(axis=1)
     yearly = whole[YEARLY] if yearly_budget is None else min(yearly_budget, whole[YEARLY])
     budgets = np.array([value * whole[CAPITAL] if name == "budget_share" else value, yearly], float)
-    task = Task(market, goal, _freedom(options, pins), uses, dropoff_uses, budgets)
-    _require_a_route(task, name, value, whole[CAPITAL])
-    _require_the_pins(task)
-    return task
+    problem = LotProblem(market, objective, _domain(options, pins), uses, dropoff_uses, budgets)
+    _require_a_route(problem, name, value, whole[CAPITAL])
+    _require_the_pins(problem)
+    return problem

@@ -1,4 +1,4 @@
-"""Ceilings on each lot's x, from its capacity and from how much competition the budgets can pay for.
+"""Upper bounds on each lot's x, from its capacity and from how much competition the budgets can pay for.
 
     riders = x · Σ trips a g(A) ≤ capacity,  so  x ≤ capacity · H  with  H = 1 / Σ trips a g(A)
 
@@ -23,7 +23,7 @@ _MARGIN = 1e-4
 # The knapsack's price is sought by bisection of its logarithm, down to this part of the highest that can matter.
 _LOWEST_PRICE = 1e-3
 _BISECTIONS = 8
-# A service with fewer riders than this where its plane touches gets no ceiling.
+# A service with fewer riders than this where its plane touches gets no upper bound.
 _FEWEST_RIDERS = 1e-9
 
 
@@ -50,7 +50,7 @@ class Planes(NamedTuple):
 
 
 class Knapsack(NamedTuple):
-    """The live options of service k lie from `start[k]` to `start[k + 1]`. Their `cost` sums to at most `budget`."""
+    """The active options of service k lie from `start[k]` to `start[k + 1]`. Their `cost` sums to at most `budget`."""
 
     start: Ints
     cost: Floats
@@ -142,7 +142,7 @@ def tangent_planes(blocks: Blocks, onward: Floats, services: Services, places: I
 
 @kernel
 def _best_at(
-    services: Services, knapsack: Knapsack, slopes: Floats, ceiling: Floats, own: int, price: float
+    services: Services, knapsack: Knapsack, slopes: Floats, upper: Floats, own: int, price: float
 ) -> tuple[float, float]:
     """Let each pickup but that of service `own` take its best option at a price. Return their gain and their cost."""
     gain = 0.0
@@ -154,7 +154,7 @@ def _best_at(
         cost = 0.0
         for j in range(first, services.end[first]):
             for option in range(knapsack.start[j], knapsack.start[j + 1]):
-                net = slopes[j] * ceiling[option] - price * knapsack.cost[option]
+                net = slopes[j] * upper[option] - price * knapsack.cost[option]
                 if net > best:
                     best = net
                     cost = knapsack.cost[option]
@@ -164,10 +164,12 @@ def _best_at(
 
 
 @kernel
-def lower_ceilings(services: Services, planes: Planes, knapsack: Knapsack, capacity: Floats, ceiling: Floats) -> None:
-    """Lower the `ceiling` of each live option whose service has a plane. At any price of the budget,
+def tighten_upper_bounds(
+    services: Services, planes: Planes, knapsack: Knapsack, capacity: Floats, upper: Floats
+) -> None:
+    """Tighten the `upper` bound of each active option whose service has a plane. At any price of the budget,
 
-    Σ slope x over the other pickups ≤ price · (budget - own cost) + Σ their best (slope · ceiling - price · cost)
+    Σ slope x over the other pickups ≤ price · (budget - own cost) + Σ their best (slope · upper - price · cost)
     """
     for plane, i in enumerate(planes.places):
         slopes = planes.slopes[plane]
@@ -175,17 +177,17 @@ def lower_ceilings(services: Services, planes: Planes, knapsack: Knapsack, capac
         for j in range(len(slopes)):
             for option in range(knapsack.start[j], knapsack.start[j + 1]):
                 if knapsack.cost[option] > 0:
-                    high = max(high, slopes[j] * ceiling[option] / knapsack.cost[option])
+                    high = max(high, slopes[j] * upper[option] / knapsack.cost[option])
         low = _LOWEST_PRICE * high
         price = 0.0
         for _ in range(_BISECTIONS + 1):
-            gain, spent = _best_at(services, knapsack, slopes, ceiling, i, price)
+            gain, spent = _best_at(services, knapsack, slopes, upper, i, price)
             for option in range(knapsack.start[i], knapsack.start[i + 1]):
                 # x ≤ capacity · (of_others + own slope · x)
                 of_others = planes.constant[plane] + gain + price * max(knapsack.budget - knapsack.cost[option], 0.0)
-                room = 1 - capacity[option] * slopes[i]
-                if room > 0 and capacity[option] * of_others < room * ceiling[option]:
-                    ceiling[option] = capacity[option] * of_others / room
+                remainder = 1 - capacity[option] * slopes[i]
+                if remainder > 0 and capacity[option] * of_others < remainder * upper[option]:
+                    upper[option] = capacity[option] * of_others / remainder
             own_cost = knapsack.cost[knapsack.start[i]]
             if spent + own_cost > knapsack.budget:
                 low = max(low, price)

@@ -20,6 +20,10 @@ from pnr.support.waiting import timed_wait
 # The expected parts of a journey. COST is in generalised minutes, and LINE is the best of the first lines.
 COST, RIDE, WAIT, WALK, TRANSFERS, KM, LINE = range(7)
 PARTS = 7
+# The way from a vertex to the next `stop` at which to wait: the minutes of a `ride`, its `km`, and those of a `walk`.
+_WAY = np.dtype([("ride", float), ("km", float), ("walk", float), ("stop", np.int64)])
+# In place of a stop: the last row of the stops' parts, which is all 0.
+_ARRIVED = -1
 
 
 class LineNetwork(NamedTuple):
@@ -60,40 +64,17 @@ class Weights(NamedTuple):
 _wait = inline(timed_wait)
 
 
-@inline
-def _extend(parts: Floats, vertex: int, onward: int, cost: float) -> None:
-    for part in range(PARTS):
-        parts[vertex, part] = parts[onward, part]
-    parts[vertex, COST] = cost
-
-
-@inline
-def _join(parts: Floats, waiting: int, hop: int, before: float, added: float, weights: Weights) -> bool:
-    """Add a hop of frequency `added` to a stop's set of frequency `before`, if that pays."""
-    share = added / (before + added)
-    old_wait = _wait(1 / before, weights.timed_headway) if before else 0.0
-    new_wait = _wait(1 / (before + added), weights.timed_headway)
-    onward = parts[waiting, COST] - weights.wait * old_wait if before else 0.0
-    cost = weights.wait * new_wait + (1 - share) * onward + share * parts[hop, COST]
-    if cost >= parts[waiting, COST]:
-        return False
-    parts[waiting, WAIT] -= old_wait
-    for part in range(RIDE, LINE):
-        parts[waiting, part] += share * (parts[hop, part] - parts[waiting, part])
-    parts[waiting, WAIT] += new_wait
-    parts[waiting, COST] = cost
-    return True
-
-
 class _Search(NamedTuple):
     """The vertices are the hops, then the stops for those who wait, then the stops for those who have alighted.
 
-    `parts` and `settled` are by vertex, and `combined` is the frequency of each stop's set of lines. `keys` and `items`
-    are the heap, whose size each step takes and returns.
+    `cost`, `settled` and `way` are by vertex. `parts` are those of waiting at each stop, and `combined` is the
+    frequency of its set of lines. `keys` and `items` are the heap, whose size each step takes and returns.
     """
 
-    parts: Floats
+    cost: Floats
     settled: Flags
+    way: np.ndarray
+    parts: Floats
     combined: Floats
     keys: Floats
     items: Ints
@@ -104,70 +85,95 @@ def _ride_to(
     network: LineNetwork, weights: Weights, search: _Search, size: int, hop: int, onward: int, minutes: float
 ) -> int:
     """Let those aboard a hop ride for some `minutes` to the vertex `onward`, if that is their best way so far."""
-    parts = search.parts
-    cost = parts[onward, COST] + weights.ride * minutes
-    if cost >= parts[hop, COST]:
+    cost = search.cost[onward] + weights.ride * minutes
+    if cost >= search.cost[hop]:
         return size
-    _extend(parts, hop, onward, cost)
-    parts[hop, RIDE] += minutes
-    parts[hop, KM] += network.km[hop]
+    search.cost[hop] = cost
+    way = search.way[hop]
+    later = search.way[onward]
+    way.ride = later.ride + minutes
+    way.km = later.km + network.km[hop]
+    way.walk = later.walk
+    way.stop = later.stop
     return push(search.keys, search.items, size, cost, hop)
 
 
 @inline
-def _change_to(weights: Weights, search: _Search, size: int, alighted: int, waiting: int, minutes: float) -> int:
-    """Let those who have `alighted` walk for some `minutes` to wait at a stop, if that is their best way so far."""
-    parts = search.parts
-    cost = parts[waiting, COST] + weights.transfer + weights.walk * minutes
-    if cost >= parts[alighted, COST]:
+def _walk_to(search: _Search, size: int, alighted: int, stop: int, minutes: float, cost: float) -> int:
+    """Let those who have `alighted` walk for some `minutes` to a stop, if that is their best way so far."""
+    if cost >= search.cost[alighted]:
         return size
-    _extend(parts, alighted, waiting, cost)
-    parts[alighted, WALK] += minutes
-    parts[alighted, TRANSFERS] += 1
+    search.cost[alighted] = cost
+    way = search.way[alighted]
+    way.ride = 0.0
+    way.km = 0.0
+    way.walk = minutes
+    way.stop = stop
     return push(search.keys, search.items, size, cost, alighted)
 
 
 @inline
-def _offer_boarding(network: LineNetwork, weights: Weights, search: _Search, size: int, hop: int) -> int:
-    """Offer a hop to those who wait at its first stop."""
+def _take_share(search: _Search, stop: int, hop: int, share: float, own_wait: float) -> None:
+    """Let a `share` of those at a stop board a hop. `own_wait` is the part of their wait that is at this stop."""
+    way = search.way[hop]
     parts = search.parts
+    parts[stop, RIDE] += share * (parts[way.stop, RIDE] + way.ride - parts[stop, RIDE])
+    parts[stop, WAIT] += share * (parts[way.stop, WAIT] + own_wait - parts[stop, WAIT])
+    parts[stop, WALK] += share * (parts[way.stop, WALK] + way.walk - parts[stop, WALK])
+    parts[stop, TRANSFERS] += share * (parts[way.stop, TRANSFERS] + (way.stop != _ARRIVED) - parts[stop, TRANSFERS])
+    parts[stop, KM] += share * (parts[way.stop, KM] + way.km - parts[stop, KM])
+
+
+@inline
+def _offer_boarding(network: LineNetwork, weights: Weights, search: _Search, size: int, hop: int) -> int:
+    """Add a hop to the set of lines at its first stop, if that pays."""
     stop = network.tail[hop]
     waiting = len(network.line) + stop
-    is_offered = network.board[hop] and not search.settled[waiting]
-    if not (is_offered and _join(parts, waiting, hop, search.combined[stop], network.frequency[hop], weights)):
+    if search.settled[waiting] or not network.board[hop]:
         return size
-    if not search.combined[stop]:
-        parts[waiting, LINE] = network.line[hop]
-    search.combined[stop] += network.frequency[hop]
-    return push(search.keys, search.items, size, parts[waiting, COST], waiting)
+    before = search.combined[stop]
+    combined = before + network.frequency[hop]
+    share = network.frequency[hop] / combined
+    old_wait = _wait(1 / before, weights.timed_headway) if before else 0.0
+    new_wait = _wait(1 / combined, weights.timed_headway)
+    onward = search.cost[waiting] - weights.wait * old_wait if before else 0.0
+    cost = weights.wait * new_wait + (1 - share) * onward + share * search.cost[hop]
+    if cost >= search.cost[waiting]:
+        return size
+    _take_share(search, stop, hop, share, old_wait)
+    search.parts[stop, WAIT] += new_wait - old_wait
+    if not before:
+        search.parts[stop, LINE] = network.line[hop]
+    search.combined[stop] = combined
+    search.cost[waiting] = cost
+    return push(search.keys, search.items, size, cost, waiting)
 
 
 @in_place_kernel
 def _search(network: LineNetwork, changes: Walks, ends: Walks, end: int, weights: Weights, search: _Search) -> None:
-    parts, settled, combined, keys, items = search
     first_waiting = len(network.line)
-    first_alighted = first_waiting + len(combined)
+    first_alighted = first_waiting + len(search.combined)
     size = 0
     for walk in range(ends.start[end], ends.start[end + 1]):
-        vertex = first_alighted + ends.stop[walk]
-        parts[vertex, WALK] = ends.minutes[walk]
-        parts[vertex, COST] = weights.walk * ends.minutes[walk]
-        size = push(keys, items, size, parts[vertex, COST], vertex)
+        minutes = ends.minutes[walk]
+        size = _walk_to(search, size, first_alighted + ends.stop[walk], _ARRIVED, minutes, weights.walk * minutes)
     while size:
-        vertex = items[0]
-        size = drop_least(keys, items, size)
-        if settled[vertex]:
+        vertex = search.items[0]
+        size = drop_least(search.keys, search.items, size)
+        if search.settled[vertex]:
             continue
-        settled[vertex] = True
+        search.settled[vertex] = True
         if vertex >= first_alighted:
             stop = vertex - first_alighted
-            for hop in network.arriving[network.arriving_start[stop] : network.arriving_start[stop + 1]]:
+            for place in range(network.arriving_start[stop], network.arriving_start[stop + 1]):
+                hop = network.arriving[place]
                 size = _ride_to(network, weights, search, size, hop, vertex, network.minutes[hop])
         elif vertex >= first_waiting:
             stop = vertex - first_waiting
             for walk in range(changes.start[stop], changes.start[stop + 1]):
-                alighted = first_alighted + changes.stop[walk]
-                size = _change_to(weights, search, size, alighted, vertex, changes.minutes[walk])
+                minutes = changes.minutes[walk]
+                cost = search.cost[vertex] + weights.transfer + weights.walk * minutes
+                size = _walk_to(search, size, first_alighted + changes.stop[walk], stop, minutes, cost)
         else:
             before = vertex - 1
             if before >= 0 and network.stay[before] >= 0:
@@ -180,13 +186,21 @@ def strategies_to(network: LineNetwork, changes: Walks, ends: Walks, end: int, w
     """Return the parts of the journey to the place `end` for one who starts to wait at each stop."""
     hops = len(network.line)
     stops = len(network.arriving_start) - 1
-    parts = np.zeros((hops + 2 * stops, PARTS))
-    parts[:, COST] = np.inf
+    vertices = hops + 2 * stops
     # A hop is put on the heap at most twice and puts its stop there once. Each walk puts one vertex there.
     most = 3 * hops + len(changes.stop) + stops + 1
-    search = _Search(parts, np.zeros(len(parts), bool), np.zeros(stops), np.empty(most), np.empty(most, np.int64))
+    search = _Search(
+        cost=np.full(vertices, np.inf),
+        settled=np.zeros(vertices, bool),
+        way=np.empty(vertices, _WAY),
+        parts=np.zeros((stops + 1, PARTS)),
+        combined=np.zeros(stops),
+        keys=np.empty(most),
+        items=np.empty(most, np.int64),
+    )
     _search(network, changes, ends, end, weights, search)
-    return parts[hops : hops + stops]
+    search.parts[:stops, COST] = search.cost[hops : hops + stops]
+    return search.parts[:stops]
 
 
 @kernel

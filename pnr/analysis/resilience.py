@@ -1,19 +1,23 @@
 """How a plan holds up: against plans made for one scenario, and against the loss of a site."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
 
 from pnr.analysis.plans import Options, Scorer, differs, narrowed, works
 from pnr.demand.choice import NestedLogit
 from pnr.demand.market import Market
+from pnr.demand.outcome import Outcome
 from pnr.location.plan import Plan
+from pnr.support.jit import in_threads
 from pnr.tables.instance import Instance
 
 # Each closed drop-off needs a model of its own.
 _MOST_DROPOFFS = 25
+# After a closure, riders may miss a full lot's capacity by this share.
+_TOLERANCE = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,21 +85,35 @@ def _riders_without_each(plan: Instance, choice: NestedLogit) -> tuple[float, di
 
 
 def _riders_without_each_lot(
-    plan: Instance, choice: NestedLogit, options: Options, dropoffs: int
+    plan: Instance, choice: NestedLogit, options: Options, dropoffs: int, threads: int
 ) -> tuple[float, dict[str, float]]:
     """A line runs on past a closed drop-off, but nobody gets off there."""
     market = Market(plan, choice)
     sites = plan.sites.site
     whole = market.score(sites, options)
-    left = {lot: market.score(sites, options, {lot: math.inf}).expected_riders for lot in whole.riders.columns}
-    for dropoff in whole.flows("dropoff").groupby("dropoff").riders.sum().nlargest(dropoffs).index:
+    settled = market.settle(whole.solution)
+
+    def riders_without(lot: str) -> float:
+        minutes = np.where(market.options.pickups == lot, np.inf, 0.0)
+        return Outcome(market, market.settle(whole.solution, settled, minutes, _TOLERANCE)).expected_riders
+
+    lots = whole.riders.columns.tolist()
+    left = dict(zip(lots, in_threads(riders_without, lots, threads), strict=True))
+    busiest = whole.flows("dropoff").groupby("dropoff").riders.sum().nlargest(dropoffs).index if dropoffs else []
+    for dropoff in busiest:
         without = replace(plan, egress=plan.egress[plan.egress.dropoff != dropoff])
         left[dropoff] = Market(without, choice).score(sites, options).expected_riders
     return whole.expected_riders, left
 
 
 def closure_losses(
-    instance: Instance, choice: NestedLogit, sites: Sequence[str], options: Options = None, *, dropoffs: bool = True
+    instance: Instance,
+    choice: NestedLogit,
+    sites: Sequence[str],
+    options: Options = None,
+    *,
+    dropoffs: bool = True,
+    threads: int = 1,
 ) -> pd.DataFrame:
     """Return the expected riders `lost` if each open site closes, once its riders have chosen again.
 
@@ -105,7 +123,7 @@ def closure_losses(
     if instance.options is None:
         riders, left = _riders_without_each(plan, choice)
     else:
-        riders, left = _riders_without_each_lot(plan, choice, options, _MOST_DROPOFFS if dropoffs else 0)
+        riders, left = _riders_without_each_lot(plan, choice, options, _MOST_DROPOFFS if dropoffs else 0, threads)
     losses = plan.sites.loc[plan.sites.site.isin(left), ["site", "role"]]
     losses = losses.assign(lost=[max(riders - left[site], 0.0) for site in losses.site])
     return losses.assign(lost_share=losses.lost / (riders or 1.0)).sort_values("lost", ascending=False, kind="stable")

@@ -12,17 +12,21 @@ import numpy as np
 from pnr.demand.legs import RiderValues, ScenarioDemand
 from pnr.support.arrays import Floats, Ints
 from pnr.support.jit import inline, kernel, vector_kernel
-from pnr.support.logit import logit_share, share_of_log_odds
+from pnr.support.vector_math import exp, log, log1p
 
 # A sum of scaled products below this may have lost terms to underflow, and is taken again in logarithms.
 _UNDERFLOW = 1e-250
-_BLOCK_ROWS = 128
+# Stands for ln 0 in a row with no route. A difference of two of them is still a number.
+_NO_ROUTE = -1e30
+BLOCK_ROWS = 128
+# The slopes are summed for so many lots at once, which shares the reading of their rows.
+_LOTS_AT_ONCE = 4
 
 
 class OpenLots(NamedTuple):
     """The open lots of one scenario. `of_pickup` is each pickup's lot, or -1.
 
-    `term[destination, lot]` is the onward term, and `factor` is exp(term - `shift[destination]`).
+    `term[destination, lot]` is the onward term, and `factor[lot, destination]` is exp(term - `shift[destination]`).
     """
 
     of_pickup: Ints
@@ -31,114 +35,166 @@ class OpenLots(NamedTuple):
     shift: Floats
 
 
-class Reach(NamedTuple):
-    """Scratch space for the lots in reach of one origin, and their `split` of one row's riders."""
+class Block(NamedTuple):
+    """Scratch space for some rows of one origin, so that the sums over them use vector instructions.
+
+    Each lot in reach has its `lot`, its `leg`, its `term` of access and utility, and that as a scaled `factor`.
+    `split[lot in reach, row]` is a_ri z_i / A_r. Each row has `log_total`, which is ln A_r less the row's own term, its
+    `riders`, and f(A) as its `share`.
+    """
 
     lot: Ints
     leg: Ints
     term: Floats
     factor: Floats
     split: Floats
+    total: Floats
+    log_total: Floats
+    share: Floats
+    riders: Floats
 
 
 @inline
-def new_reach(lots: int) -> Reach:
-    return Reach(np.empty(lots, np.int64), np.empty(lots, np.int64), np.empty(lots), np.empty(lots), np.empty(lots))
+def new_block(lots: int) -> Block:
+    return Block(
+        np.empty(lots, np.int64),
+        np.empty(lots, np.int64),
+        np.empty(lots),
+        np.empty(lots),
+        np.zeros((lots + _LOTS_AT_ONCE, BLOCK_ROWS)),
+        np.empty(BLOCK_ROWS),
+        np.empty(BLOCK_ROWS),
+        np.empty(BLOCK_ROWS),
+        np.empty(BLOCK_ROWS),
+    )
 
 
 @inline
-def find_reach(demand: ScenarioDemand, lots: OpenLots, utility: Floats, origin: int, reach: Reach) -> tuple[int, float]:
-    """Fill `reach` for an origin. Return how many lots it has, and the shift of their factors."""
+def find_reach(demand: ScenarioDemand, lots: OpenLots, utility: Floats, origin: int, block: Block) -> tuple[int, float]:
+    """Put the lots in reach of an origin into a block. Return how many there are, and the shift of their factors."""
     count = 0
-    shift = -np.inf
+    shift = _NO_ROUTE
     for leg in range(demand.access_start[origin], demand.access_start[origin + 1]):
         lot = lots.of_pickup[demand.pickup[leg]]
         if lot >= 0:
-            reach.lot[count] = lot
-            reach.leg[count] = leg
-            reach.term[count] = demand.access_term[leg] + utility[lot]
-            shift = max(shift, reach.term[count])
+            block.lot[count] = lot
+            block.leg[count] = leg
+            block.term[count] = demand.access_term[leg] + utility[lot]
+            shift = max(shift, block.term[count])
             count += 1
     for k in range(count):
-        reach.factor[k] = np.exp(reach.term[k] - shift)
+        block.factor[k] = exp(block.term[k] - shift)
     return count, shift
 
 
+@vector_kernel
+def _fill_products(factor: Floats, destination: Ints, lot: Ints, own: Floats, split: Floats, total: Floats) -> None:
+    """Fill `split` with the scaled a_ri z_i, and `total` with their sums."""
+    rows = len(destination)
+    first = np.uint64(destination[0])
+    out_of_order = 0
+    for row in range(rows):
+        total[row] = 0.0
+        out_of_order += destination[row] - row != destination[0]
+    for k in range(len(lot)):
+        scale = own[k]
+        place = np.uint64(lot[k])
+        if out_of_order:
+            for row in range(rows):
+                split[k, row] = scale * factor[place, np.uint64(destination[row])]
+        else:
+            for row in range(rows):
+                split[k, row] = scale * factor[place, first + np.uint64(row)]
+        for row in range(rows):
+            total[row] += split[k, row]
+
+
 @inline
-def split_row(lots: OpenLots, reach: Reach, count: int, shift: float, destination: int) -> float:
-    """Fill `reach.split` with a_ri z_i / A_r. Return ln A_r less the row's own term: -inf if it has no route."""
+def _fill_in_logarithms(term: Floats, block: Block, count: int, destination: int, row: int) -> None:
+    """Fill one row whose products are too small for the usual scale."""
+    shift = _NO_ROUTE
+    for k in range(count):
+        shift = max(shift, block.term[k] + term[destination, block.lot[k]])
     total = 0.0
     for k in range(count):
-        reach.split[k] = reach.factor[k] * lots.factor[destination, reach.lot[k]]
-        total += reach.split[k]
-    shift += lots.shift[destination]
-    if total < _UNDERFLOW:
-        shift = -np.inf
-        for k in range(count):
-            shift = max(shift, reach.term[k] + lots.term[destination, reach.lot[k]])
-        if shift == -np.inf:
-            return shift
-        total = 0.0
-        for k in range(count):
-            reach.split[k] = np.exp(reach.term[k] + lots.term[destination, reach.lot[k]] - shift)
-            total += reach.split[k]
-    inverse = 1.0 / total
-    for k in range(count):
-        reach.split[k] *= inverse
-    return float(shift + np.log(total))
-
-
-@inline
-def share_and_logsum(log_odds: float) -> tuple[float, float]:
-    """Return f(A) and ln(1 + A^λ), given λ ln A."""
-    small = np.exp(-abs(log_odds))
-    share = logit_share(1.0, small) if log_odds > 0 else logit_share(small, 1.0)
-    return share, max(log_odds, 0.0) + np.log1p(small)
-
-
-@inline
-def share_of_total(demand: ScenarioDemand, row: int, log_total: float) -> float:
-    """Return a row's f(A), given ln A less the row's own term."""
-    return share_of_log_odds(demand.nest * (log_total + demand.row_term[row]))
+        block.split[k, row] = exp(block.term[k] + term[destination, block.lot[k]] - shift) if shift > _NO_ROUTE else 0.0
+        total += block.split[k, row]
+    block.total[row] = max(total, 1.0)
+    block.log_total[row] = shift
 
 
 @vector_kernel
-def _fill_block(factor: Floats, reach: Reach, count: int, destination: Ints, block: Floats, total: Floats) -> None:
-    """Fill `block[lot in reach, row]` with a_ri z_i for some rows of one origin, and `total` with their A_r."""
+def _finish_rows(trips: Floats, row_term: Floats, nest: float, count: int, block: Block) -> float:
+    """Turn the products into splits, and fill the rows' shares and riders. Return Σ trips · ln(1 + A^λ)."""
+    total = block.total
+    log_total = block.log_total
+    share = block.share
+    split = block.split
+    riders = block.riders
+    rows = len(trips)
+    for row in range(rows):
+        log_total[row] += log(total[row])
+        total[row] = 1.0 / total[row]
+    logsum = 0.0
+    for row in range(rows):
+        log_odds = nest * (log_total[row] + row_term[row])
+        small = exp(-abs(log_odds))
+        share[row] = (1.0 if log_odds > 0 else small) / (1.0 + small)
+        riders[row] = trips[row] * share[row]
+        logsum += trips[row] * ((log_odds if log_odds > 0 else 0.0) + log1p(small))
+    for k in range(count):
+        for row in range(rows):
+            split[k, row] *= total[row]
+    return logsum
+
+
+@kernel
+def fill_block(demand: ScenarioDemand, lots: OpenLots, block: Block, count: int, shift: float, rows: slice) -> float:
+    """Fill a block for some `rows` of the origin that `find_reach` took. Return Σ trips · ln(1 + A^λ) over them."""
+    destination = demand.destination[rows]
+    _fill_products(lots.factor, destination, block.lot[:count], block.factor, block.split, block.total)
     for row in range(len(destination)):
-        total[row] = 0.0
-    for k in range(count):
-        own = reach.factor[k]
-        lot = reach.lot[k]
-        for row in range(len(destination)):
-            block[k, row] = own * factor[lot, destination[row]]
-        for row in range(len(destination)):
-            total[row] += block[k, row]
+        block.log_total[row] = shift + lots.shift[destination[row]]
+        if block.total[row] < _UNDERFLOW:
+            _fill_in_logarithms(lots.term, block, count, destination[row], row)
+    return _finish_rows(demand.trips[rows], demand.row_term[rows], demand.nest, count, block)
+
+
+@inline
+def rows_from(demand: ScenarioDemand, origin: int, first: int) -> slice:
+    """Return as many of an origin's rows as a block holds."""
+    return slice(first, min(first + BLOCK_ROWS, demand.row_start[origin + 1]))
 
 
 @vector_kernel
-def _add_riders(reach: Reach, count: int, rows: int, block: Floats, weight: Floats, riders: Floats) -> None:
-    """Add Σ_r block_ir weight_r to each lot's riders."""
-    for k in range(count):
-        total = 0.0
-        for row in range(rows):
-            total += block[k, row] * weight[row]
-        riders[reach.lot[k]] += total
+def _weighted_sum(split: Floats, k: int, weight: Floats, rows: int) -> float:
+    total = 0.0
+    for row in range(rows):
+        total += split[k, row] * weight[row]
+    return total
 
 
 @vector_kernel
-def _take_overlap(reach: Reach, count: int, rows: int, block: Floats, weight: Floats, slopes: Floats) -> None:
-    """Take Σ_r block_ir block_jr weight_r² off each slope."""
+def _add_overlap(block: Block, nest: float, count: int, rows: int, overlap: Floats) -> None:
+    """Add Σ_r riders_r · (1 - λ (1 - f)) · split_ri · split_rj to one of each pair's two cells."""
+    split = block.split
+    weight = block.total
+    lot = block.lot
+    for row in range(rows):
+        weight[row] = block.riders[row] * (1.0 - nest * (1.0 - block.share[row]))
     for k in range(count):
-        for row in range(rows):
-            block[k, row] *= weight[row]
-        for other in range(k + 1):
-            total = 0.0
+        for group in range(k // _LOTS_AT_ONCE + 1):
+            j = np.uint64(group * _LOTS_AT_ONCE)
+            first = second = third = fourth = 0.0
             for row in range(rows):
-                total += block[k, row] * block[other, row]
-            slopes[reach.lot[k], reach.lot[other]] -= total
-            if other < k:
-                slopes[reach.lot[other], reach.lot[k]] -= total
+                own = split[k, row] * weight[row]
+                first += own * split[j, row]
+                second += own * split[j + np.uint64(1), row]
+                third += own * split[j + np.uint64(2), row]
+                fourth += own * split[j + np.uint64(3), row]
+            for other, total in enumerate((first, second, third, fourth), group * _LOTS_AT_ONCE):
+                if other <= k:
+                    overlap[np.uint64(lot[k]), np.uint64(lot[other])] += total
 
 
 @kernel
@@ -146,45 +202,26 @@ def load(demand: ScenarioDemand, lots: OpenLots, utility: Floats, riders: Floats
     """Fill `riders` by lot, and their `slopes` by utility unless that is empty. Return Σ trips · ln(1 + A^λ).
 
     ∂ riders_i / ∂ utility_j = δ_ij riders_i - Σ_r trips_r · f · (1 - λ (1 - f)) · split_ri · split_rj
-
-    An origin's rows are taken a block at a time, so that the sums over them use vector instructions.
     """
-    reach = new_reach(len(utility))
-    factor = np.ascontiguousarray(lots.factor.T)
-    block = np.empty((len(utility), _BLOCK_ROWS))
-    total = np.empty(_BLOCK_ROWS)
-    riding = np.empty(_BLOCK_ROWS)
-    diverted = np.empty(_BLOCK_ROWS)
+    block = new_block(len(utility))
     riders[:] = 0.0
     slopes[:] = 0.0
     logsum = 0.0
     for origin in range(len(demand.row_start) - 1):
-        count, shift = find_reach(demand, lots, utility, origin, reach)
+        count, shift = find_reach(demand, lots, utility, origin, block)
         if count == 0:
             continue
-        for first in range(demand.row_start[origin], demand.row_start[origin + 1], _BLOCK_ROWS):
-            rows = min(_BLOCK_ROWS, demand.row_start[origin + 1] - first)
-            _fill_block(factor, reach, count, demand.destination[first : first + rows], block, total)
-            for place in range(rows):
-                row = first + place
-                if total[place] >= _UNDERFLOW:
-                    log_total = shift + lots.shift[demand.destination[row]] + np.log(total[place])
-                else:
-                    log_total = split_row(lots, reach, count, shift, demand.destination[row])
-                    total[place] = 1.0
-                    for k in range(count):
-                        block[k, place] = reach.split[k] if log_total > -np.inf else 0.0
-                share, row_logsum = share_and_logsum(demand.nest * (log_total + demand.row_term[row]))
-                logsum += demand.trips[row] * row_logsum
-                riding[place] = demand.trips[row] * share / total[place]
-                diverted[place] = (
-                    np.sqrt(demand.trips[row] * share * (1.0 - demand.nest * (1.0 - share))) / total[place]
-                )
-            _add_riders(reach, count, rows, block, riding, riders)
+        for first in range(demand.row_start[origin], demand.row_start[origin + 1], BLOCK_ROWS):
+            rows = rows_from(demand, origin, first)
+            logsum += fill_block(demand, lots, block, count, shift, rows)
+            for k in range(count):
+                riders[block.lot[k]] += _weighted_sum(block.split, k, block.riders, rows.stop - first)
             if len(slopes):
-                _take_overlap(reach, count, rows, block, diverted, slopes)
+                _add_overlap(block, demand.nest, count, rows.stop - first, slopes)
     for lot in range(len(slopes)):
-        slopes[lot, lot] += riders[lot]
+        for other in range(lot):
+            slopes[lot, other] = slopes[other, lot] = -slopes[lot, other] - slopes[other, lot]
+        slopes[lot, lot] = riders[lot] - slopes[lot, lot]
     return logsum
 
 
@@ -202,35 +239,44 @@ def tally(demand: ScenarioDemand, lots: OpenLots, utility: Floats, values: Rider
     """Count what settling the prices does not need."""
     size = len(utility)
     counted = Tally(np.zeros(size), np.zeros(size), np.zeros(len(demand.row)), np.zeros(len(demand.pickup)))
-    reach = new_reach(size)
+    block = new_block(size)
+    from_car = np.empty(BLOCK_ROWS)
+    value = np.empty(BLOCK_ROWS)
     for origin in range(len(demand.row_start) - 1):
-        count, shift = find_reach(demand, lots, utility, origin, reach)
-        for row in range(demand.row_start[origin], demand.row_start[origin + 1]):
-            log_total = split_row(lots, reach, count, shift, demand.destination[row])
-            if log_total == -np.inf:
-                continue
-            riding = demand.trips[row] * share_of_total(demand, row, log_total)
-            counted.by_row[row] = riding
+        count, shift = find_reach(demand, lots, utility, origin, block)
+        if count == 0:
+            continue
+        for first in range(demand.row_start[origin], demand.row_start[origin + 1], BLOCK_ROWS):
+            rows = rows_from(demand, origin, first)
+            length = rows.stop - first
+            fill_block(demand, lots, block, count, shift, rows)
+            for row in range(length):
+                riding = block.riders[row]
+                counted.by_row[first + row] = riding
+                from_car[row] = riding * demand.by_car[first + row]
+                value[row] = riding * values.row[first + row] if riding > 0 else 0.0
             for k in range(count):
-                riders = riding * reach.split[k]
-                counted.by_leg[reach.leg[k]] += riders
-                counted.from_car[reach.lot[k]] += riders * demand.by_car[row]
+                riders = _weighted_sum(block.split, k, block.riders, length)
                 if riders > 0:
-                    counted.value[reach.lot[k]] += riders * (values.row[row] - values.leg[reach.leg[k]])
+                    lot = block.lot[k]
+                    counted.by_leg[block.leg[k]] += riders
+                    counted.from_car[lot] += _weighted_sum(block.split, k, from_car, length)
+                    counted.value[lot] += _weighted_sum(block.split, k, value, length)
+                    counted.value[lot] -= riders * values.leg[block.leg[k]]
     return counted
 
 
 @kernel
 def origin_riders(demand: ScenarioDemand, lots: OpenLots, utility: Floats, origin: int) -> tuple[Ints, Floats]:
     """Return the lots in reach of an origin, and the riders of each of its rows at each of them."""
-    reach = new_reach(len(utility))
-    count, shift = find_reach(demand, lots, utility, origin, reach)
-    first = demand.row_start[origin]
-    riders = np.zeros((demand.row_start[origin + 1] - first, count))
-    for row in range(first, first + len(riders)):
-        log_total = split_row(lots, reach, count, shift, demand.destination[row])
-        if log_total > -np.inf:
-            riding = demand.trips[row] * share_of_total(demand, row, log_total)
+    block = new_block(len(utility))
+    count, shift = find_reach(demand, lots, utility, origin, block)
+    start = demand.row_start[origin]
+    riders = np.zeros((demand.row_start[origin + 1] - start, count))
+    for first in range(start, start + len(riders), BLOCK_ROWS):
+        rows = rows_from(demand, origin, first)
+        fill_block(demand, lots, block, count, shift, rows)
+        for row in range(rows.stop - first):
             for k in range(count):
-                riders[row - first, k] = riding * reach.split[k]
-    return reach.lot[:count], riders
+                riders[first - start + row, k] = block.riders[row] * block.split[k, row]
+    return block.lot[:count], riders

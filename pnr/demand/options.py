@@ -87,18 +87,20 @@ class Options:
     def solution(self, sites: Iterable[str], options: Mapping[str, str]) -> Solution:
         """Return today's plan with more open `sites`, and with the `options` named by pickup."""
         sites = list(sites)
-        require_sites(sites, [*self.pickups, *self.dropoffs])
+        known = [*self.pickups.tolist(), *self.dropoffs.tolist()]
+        require_sites(sites, known)
+        is_pickup_named, is_dropoff_named = np.split(pd.Index(known, dtype=object).isin(sites), [len(self.pickups)])
         option = self.today.option.copy()
         for pickup, name in options.items():
             found = self.find(pickup, name)
             option[self.pickup[found]] = found
-        for place in np.flatnonzero(self.pickups.isin(sites) & (option == SHUT)):
+        for place in np.flatnonzero(is_pickup_named & (option == SHUT)):
             offered = self.options_at(place)
             if len(offered) > 1:
                 names = ", ".join(str(self.name[k]) for k in offered[:_MOST_NAMES])
                 raise InputError(f'pickup "{self.pickups[place]}" is open but has no option. Give it one of: {names}.')
             option[place] = offered[0]
-        solution = Solution(option, self.today.dropoffs | self.dropoffs.isin(sites))
+        solution = Solution(option, self.today.dropoffs | is_dropoff_named)
         for k, dropoff in np.argwhere(self.stops[self.service[solution.chosen]] & ~solution.dropoffs):
             pickup, line = self.services[self.service[solution.chosen[k]]]
             raise InputError(
@@ -109,7 +111,8 @@ class Options:
 
     def names(self, solution: Solution) -> dict[str, str]:
         """Return the option in force by pickup, for the open pickups that have options."""
-        return {self.pickups[self.pickup[k]]: name for k in solution.chosen if (name := self.name[k]) is not None}
+        pickups = self.pickups.tolist()
+        return {pickups[self.pickup[k]]: name for k in solution.chosen if (name := self.name[k]) is not None}
 
     def cost_of(self, solution: Solution) -> float:
         """Return the capital cost of a plan's new sites and its options."""

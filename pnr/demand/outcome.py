@@ -59,15 +59,24 @@ class Outcome:
         self._equilibria = equilibria
         options = market.options
         solution = equilibria.solution
-        sites = market.instance.sites.site
-        opened = [*options.pickups[options.pickup[solution.chosen]], *options.dropoffs[solution.dropoffs]]
-        self.open: list[str] = sites[sites.isin(opened)].tolist()
         self.solution = solution
-        self.options = options.names(solution)
         self.cost = options.cost_of(solution)
         self.yearly_cost = float(options.yearly_cost[solution.chosen].sum())
         self.vehicle_km = float(options.vehicle_km[solution.chosen].sum())
         self.expected_riders = float(market.probability @ equilibria.riders.sum(axis=1))
+
+    @cached_property
+    def open(self) -> list[str]:
+        """The open sites, in the instance's order."""
+        options = self._market.options
+        pickups = options.pickups[options.pickup[self.solution.chosen]]
+        opened = {*pickups.tolist(), *options.dropoffs[self.solution.dropoffs].tolist()}
+        return [site for site in self._market.instance.sites.site.tolist() if site in opened]
+
+    @cached_property
+    def options(self) -> dict[str, str]:
+        """The option in force, by pickup."""
+        return self._market.options.names(self.solution)
 
     def _by_pickup(self, by_lot: Floats) -> pd.DataFrame:
         options = self._market.options

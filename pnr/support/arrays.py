@@ -10,6 +10,9 @@ Singles = NDArray[np.float32]
 Ints = NDArray[np.integer[Any]]
 Flags = NDArray[np.bool_]
 
+# Keeps a divisor, or the argument of a logarithm, above 0.
+TINY = 1e-300
+
 
 def starts_of(sorted_groups: Ints, groups: int) -> Ints:
     """Return where each group begins in a sorted array of group numbers, and where the last one ends."""

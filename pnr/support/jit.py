@@ -77,6 +77,11 @@ def vector_kernel(function: F) -> F:
     return cast(F, Kernel(function, fastmath={"reassoc", "contract", "nsz", "nnan"}, forceinline=True))
 
 
+def ordered_kernel(function: F) -> F:
+    """Compile a step of a `vector_kernel` that rests on the order of its own sums."""
+    return cast(F, Kernel(function, fastmath={"contract"}, forceinline=True))
+
+
 def in_place_kernel(function: F) -> F:
     """Compile a `kernel` that neither makes nor returns an array, and so need not count references to its arrays.
 

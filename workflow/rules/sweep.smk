@@ -69,6 +69,7 @@ use rule stage as assess_resilience with:
         resilience=directory(jobs.folder("assess_resilience")),
     group:
         "analyses"
+    threads: 2
     resources:
         mem_mb=jobs.scaled(1500, 300),
         runtime=jobs.scaled(10, 0.5),

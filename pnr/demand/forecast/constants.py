@@ -18,7 +18,7 @@ from pnr.demand.forecast.today import Today, Values
 from pnr.demand.legs import ScenarioDemand
 from pnr.demand.newton import Settled
 from pnr.settings.model import Costs
-from pnr.support.arrays import Flags, Floats
+from pnr.support.arrays import TINY, Flags, Floats
 
 # How much utility a lot may be given to meet its count.
 _HEADROOM = 12.0
@@ -27,7 +27,6 @@ _AREA_PRIOR = np.array([[0.6, 0.0], [0.2, 1.0]])
 _AREA_BOUNDS = np.array([[0.0, -np.inf], [1.0, np.inf]])
 _CORRECTIONS = 2
 _STEP_MINUTES = 1e-3
-_TINY = 1e-300
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +55,7 @@ def catchments(demand: ScenarioDemand) -> Floats:
     np.maximum.at(nearest, demand.pickup, demand.access_term)
     trips = np.bincount(demand.row_origin, demand.trips, demand.origins)
     weight = trips[demand.access_origin] * np.exp(demand.access_term - nearest[demand.pickup])
-    return np.asarray(weight / np.maximum(np.bincount(demand.pickup, weight), _TINY)[demand.pickup])
+    return np.asarray(weight / np.maximum(np.bincount(demand.pickup, weight), TINY)[demand.pickup])
 
 
 class _Lots:
@@ -88,7 +87,7 @@ class _Lots:
         rise = np.where(demand > self.evidence.capacity, wanted, 0.0) / self.elasticities(settled)
         for _ in range(_CORRECTIONS * bool(rise.any())):
             found = np.log(self.alone(terms, terms + rise) / settled.riders)
-            rise *= np.clip(wanted / np.maximum(found, _TINY), 0.5, 2.0)
+            rise *= np.clip(wanted / np.maximum(found, TINY), 0.5, 2.0)
         return np.asarray(terms + rise)
 
     def elasticities(self, settled: Settled) -> Floats:
@@ -104,7 +103,7 @@ def _neighbours(today: Today, lots: _Lots, terms: Floats) -> tuple[Floats, Float
     others = total - riders @ together
     of_others = (weighted - (riders * terms) @ together) / np.where(others > TOLERANCE * total, others, np.inf)
     at_lots = (today.by_origin(catchments(competition.demand)) * of_others).sum(axis=0)
-    return (weighted / np.maximum(total, _TINY))[:, 0], at_lots
+    return (weighted / np.maximum(total, TINY))[:, 0], at_lots
 
 
 def _as_new_sites(today: Today, lots: _Lots, settled: Settled, settled_terms: Floats) -> tuple[Floats, Floats]:
@@ -120,7 +119,7 @@ def _as_new_sites(today: Today, lots: _Lots, settled: Settled, settled_terms: Fl
     origin_terms, neighbours = _neighbours(today, lots, (settled_terms + evidence.full * hidden) * evidence.counted)
     slopes = np.column_stack([neighbours * elasticities, elasticities])
     forecast = evidence.members @ plain
-    slopes = evidence.members @ (plain[:, None] * slopes) / np.maximum(forecast, _TINY)[:, None]
+    slopes = evidence.members @ (plain[:, None] * slopes) / np.maximum(forecast, TINY)[:, None]
     centre, spread = _AREA_PRIOR
     low, high = (_AREA_BOUNDS - centre) / spread
     found = regress(

@@ -7,7 +7,7 @@ import numpy as np
 from pnr.demand.expected_use import RANGE_DEVIATIONS, TAIL, USUAL_RIDERS, error_at
 from pnr.demand.forecast.evidence import NOBODY, Evidence
 from pnr.demand.forecast.regression import regress
-from pnr.support.arrays import Floats
+from pnr.support.arrays import TINY, Floats
 
 # ln(demand / forecast) = level + weight × ln(spaces / 100) - overlap × ln(forecast / 100) + b · the lot's attributes
 # The centres and the spreads of their priors. The attributes are standardised.
@@ -17,7 +17,6 @@ _ATTRIBUTE_SPREAD = 0.12
 _PRIOR_STATIONS = 8
 _LEAST_SIDE = 0.25
 _LEAST_ERROR = 1e-3
-_TINY = 1e-300
 
 Range = tuple[float, float]
 
@@ -47,7 +46,7 @@ def with_hidden_demand(evidence: Evidence, forecast: Floats, usual: Range) -> tu
     stations = evidence.members[has_room]
     low, high = error_range(stations @ evidence.demand, stations @ forecast, usual)
     forecast_variance = np.square(np.log(high / low) / 2 / RANGE_DEVIATIONS)
-    trust = np.square(evidence.doubt) / np.maximum(np.square(evidence.doubt) + forecast_variance, _TINY)
+    trust = np.square(evidence.doubt) / np.maximum(np.square(evidence.doubt) + forecast_variance, TINY)
     demand = evidence.demand * (forecast / np.maximum(evidence.demand, NOBODY)) ** trust
     return np.where(evidence.full, np.fmax(demand, evidence.met), demand), evidence.doubt * np.sqrt(1 - trust)
 
@@ -77,7 +76,7 @@ def learn_from_spaces(evidence: Evidence, demand: Floats, forecast: Floats, attr
     Lots are built to suit a demand that the model knows only in part, and more tightly where land is scarce.
     """
     spread = attributes.std(axis=0)
-    standard = (attributes - attributes.mean(axis=0)) / np.where(spread > np.sqrt(_TINY), spread, np.inf)
+    standard = (attributes - attributes.mean(axis=0)) / np.where(spread > np.sqrt(TINY), spread, np.inf)
     terms = np.hstack([_size_terms(evidence.of_station(evidence.spaces), evidence.of_station(forecast)), standard])
     centre, spread = np.hstack([SIZE_PRIOR, np.tile([[0.0], [_ATTRIBUTE_SPREAD]], attributes.shape[1])])
     is_known = evidence.members @ (evidence.of_station(evidence.spaces) > 0) > 0

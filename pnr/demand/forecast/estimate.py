@@ -11,7 +11,7 @@ from pnr.demand.forecast.regression import Regression, best_step
 from pnr.demand.forecast.today import Today, Values
 from pnr.demand.newton import Settled
 from pnr.demand.utility import CONSTANT, Attribute, attribute_of
-from pnr.support.arrays import Floats
+from pnr.support.arrays import TINY, Floats
 
 # θ and λ are held and bounded as the attributes' coefficients are.
 _SCALES = {
@@ -28,7 +28,6 @@ _LEAST_STEP = 1e-3
 _DIFFERENCE = -1e-5
 # Keeps the slopes invertible where some lots have taken every trip in reach.
 _RIDGE = 1e-9
-_TINY = 1e-300
 
 
 def parameter_of(name: str) -> Attribute:
@@ -107,7 +106,7 @@ class Estimate:
 def own_elasticities(settled: Settled, evidence: Evidence) -> Floats:
     """Return how ln(each lot's riders) responds to ln(its station's a)."""
     together = evidence.station[:, None] == evidence.station
-    return np.asarray((settled.slopes * together).sum(axis=1) / np.maximum(settled.riders, _TINY))
+    return np.asarray((settled.slopes * together).sum(axis=1) / np.maximum(settled.riders, TINY))
 
 
 class _Region:
@@ -139,10 +138,10 @@ class _Region:
         among_full = settled.slopes[np.ix_(full, full)] + _RIDGE * np.diag(settled.riders[full])
         falls = np.zeros_like(gains)
         falls[full] = np.linalg.solve(among_full, gains[full])
-        slopes = (gains - settled.slopes @ falls) / np.maximum(settled.riders, _TINY)[:, None]
+        slopes = (gains - settled.slopes @ falls) / np.maximum(settled.riders, TINY)[:, None]
         slopes += own_elasticities(settled, self._evidence)[:, None] * falls
         members = self._evidence.members
-        total = np.maximum(members @ demand, _TINY)
+        total = np.maximum(members @ demand, TINY)
         return total, members @ (demand[:, None] * slopes) / total[:, None]
 
     def meet(self, values: Values, total: float, slope: float) -> None:

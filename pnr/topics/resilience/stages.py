@@ -25,6 +25,7 @@ def assess_resilience(
     by_objective: dict[str, Solved],
     by_scenario: dict[str, Solved],
     has_dropoffs: bool,
+    threads: int = 1,
 ) -> Assessment:
     """The first plan of `by_objective` is the recommended one.
 
@@ -36,6 +37,8 @@ def assess_resilience(
     own = {scenario: solved.plan for scenario, solved in by_scenario.items()}
     recommended = next(iter(overall.values()))
     return Assessment(
-        closures=closure_losses(tables, logit, recommended.open, recommended.options, dropoffs=has_dropoffs),
+        closures=closure_losses(
+            tables, logit, recommended.open, recommended.options, dropoffs=has_dropoffs, threads=threads
+        ),
         comparison=compare_plans(Scorer(tables, logit), overall, own) if own else None,
     )

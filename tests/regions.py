@@ -11,7 +11,7 @@ def _line(name, mode, headway, nodes):
     return f"a '{name}' {mode} 1 {headway} 25 'Line {name}' 0 0 0\n path=no dwt=.3 {' '.join(map(str, nodes))} lay=2\n"
 
 
-def write_region(folder, side=8, block_m=1200, seed=0):
+def write_region(folder, side=8, block_m=1200, seed=0, lots=None):
     """Write a grid with a zone at each crossing and two centres, and return a study of it with no area.
 
     Buses run along every second street, and a fast line crosses them. The last street has no service.
@@ -37,7 +37,7 @@ def write_region(folder, side=8, block_m=1200, seed=0):
     ]
     centres = [2 * side + side // 2, 4 * side + 1]
     attraction = 1 + 30 * np.exp(-np.min([np.hypot(*(cell - cell[centre]).T) for centre in centres], axis=0))
-    lots = random.choice(crossing[: side - 2 : 2].ravel(), max(side, len(zones) // 16), replace=False)
+    lots = random.choice(crossing[: side - 2 : 2].ravel(), lots or max(side, len(zones) // 16), replace=False)
     texts = {
         "network.in": "t nodes init\n" + "".join(nodes) + "t links init\n" + "".join(links),
         "lines.in": "t lines init\n" + "".join(lines),

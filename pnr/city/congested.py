@@ -12,14 +12,16 @@ import shapely
 
 from pnr.city.options.timing import hops_of
 from pnr.support.arrays import Floats
-from pnr.tables.instance import Instance
+from pnr.support.ids import positions
+from pnr.tables.instance import Instance, with_own_tables
 
 
 def _share_inside(area: shapely.Geometry, starts: Floats, ends: Floats) -> Floats:
     """Return the share of each straight line that lies in an area."""
     # Scenarios repeat the same lines.
-    distinct, which = np.unique(np.stack([starts, ends], axis=1), axis=0, return_inverse=True)
-    lines = shapely.linestrings(distinct)
+    which = pd.DataFrame(np.hstack([starts, ends])).groupby([0, 1, 2, 3], sort=False, dropna=False).ngroup().to_numpy()
+    first = np.unique(which, return_index=True)[1]
+    lines = shapely.linestrings(np.stack([starts[first], ends[first]], axis=1))
     lengths = shapely.length(lines)
     shapely.prepare(area)
     crossing = (lengths > 0) & shapely.intersects(area, lines)
@@ -35,16 +37,21 @@ def with_congested_km(
 
     `places` has the trips' ends by scenario. They and the `sites` have `x` and `y` in the metres of the `area`.
     """
-    place_xy = pd.concat({name: table.set_index("place")[["x", "y"]] for name, table in places.items()})
     site_xy = sites.set_index("site")[["x", "y"]]
 
     def at(table: pd.DataFrame, end: str) -> Floats:
-        return place_xy.reindex(pd.MultiIndex.from_frame(table[["scenario", end]])).to_numpy(float)
+        xy = np.empty((len(table), 2))
+        for name, known in places.items():
+            rows = (table.scenario == name).to_numpy()
+            xy[rows] = known[["x", "y"]].to_numpy(float)[positions(pd.Index(known.place), table[end][rows])]
+        return xy
 
     trips = instance.trips
     access = instance.access
     all_the_way = _share_inside(area, at(trips, "origin"), at(trips, "destination"))
-    to_the_lot = _share_inside(area, at(access, "origin"), site_xy.loc[access.pickup].to_numpy(float))
+    to_the_lot = _share_inside(
+        area, at(access, "origin"), site_xy.to_numpy(float)[positions(site_xy.index, access.pickup)]
+    )
     catalogue = instance.catalogue
     assert catalogue
     hops = hops_of(catalogue.stops)
@@ -52,7 +59,7 @@ def with_congested_km(
     metres = pd.Series(np.linalg.norm(ends - starts, axis=1), hops.line)
     shares = (metres * _share_inside(area, starts, ends)).groupby("line").sum() / metres.groupby("line").sum()
     lines = catalogue.lines.assign(congested_share=shares.reindex(catalogue.lines.line).fillna(0.0).to_numpy())
-    return replace(
+    return with_own_tables(
         instance,
         trips=trips.assign(car_congested_km=trips.car_km * all_the_way),
         access=access.assign(congested_km=access.km * to_the_lot),

@@ -23,6 +23,7 @@ from pnr.settings.forecast import Forecasting
 from pnr.settings.model import Costs, Limits
 from pnr.settings.options import Offer
 from pnr.support.arrays import Flags
+from pnr.support.ids import among, looked_up, positions
 from pnr.support.matrices import as_matrix
 from pnr.tables.catalogue import Catalogue
 from pnr.tables.coefficients import TRANSIT_ATTRIBUTE, Coefficients, column_of
@@ -144,7 +145,7 @@ def _scenario_tables(
     # An option holds its own fee.
     drive["fee"] = 0.0 if supply else drive.pickup.map(lots.fee.fillna(costs.lot_fee)).astype(float)
     access = drive[["origin", "pickup", "km"]].join(_priced(drive, "access", utility))
-    access["minutes"] += access.pickup.map(lots.minutes).astype(float)
+    access["minutes"] += looked_up(access.pickup, lots.minutes)
     ride = _rides(legs, sites, costs, supply)
     ride = ride.filter(["pickup", "dropoff", "line"]).assign(ride_km=ride.direct_km, **_priced(ride, "ride", utility))
     if TRANSIT_RIDE in legs:
@@ -171,7 +172,7 @@ def build_instance(
     tables = {name: pd.concat([part[name] for part in parts], ignore_index=True) for name in parts[0]}
     tables["egress"] = tables["egress"].drop_duplicates(["dropoff", "destination"])
     for name, end in (("access", "origin"), ("egress", "destination")):
-        tables[name] = tables[name][tables[name][end].isin(tables["trips"][end].unique())]
+        tables[name] = tables[name][among(tables[name][end], tables["trips"][end])]
     if supply and supply.part_of is not None:
         # A parcel has no routes and no cost of its own: both are those of its lot's options.
         is_parcel = (sites.role == "pickup") & ~sites.site.isin(supply.catalogue.land.pickup)
@@ -203,7 +204,7 @@ def has_route(instance: Instance) -> Flags:
     for scenario, rows in trips.groupby("scenario").indices.items():
         access = _joins(instance.access[instance.access.scenario == scenario], origin=origins, pickup=pickups)
         ride = _joins(instance.ride[instance.ride.scenario == scenario], pickup=pickups, dropoff=dropoffs)
-        cells = origins.get_indexer(trips.origin.iloc[rows]), destinations.get_indexer(trips.destination.iloc[rows])
+        cells = positions(origins, trips.origin)[rows], positions(destinations, trips.destination)[rows]
         served[rows] = (access @ (ride @ egress))[cells] > 0
     return served
 

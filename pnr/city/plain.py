@@ -38,7 +38,9 @@ def relative_density(lots: pd.DataFrame, demand: Demand) -> Floats:
     It does not change with the number of trips, so it means the same for a day's commuters as for one hour's.
     """
     places = demand.places
-    starting = places.get("starting", places.place.map(demand.pairs().groupby("origin").trips.sum()))
+    starting = (
+        places.starting if "starting" in places else places.place.map(demand.pairs().groupby("origin").trips.sum())
+    )
     origins = places[(starting > 0) & places.x.notna()]
     trips = starting[origins.index].to_numpy()
     if origins.empty:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from pnr.city.plain import direct_km
 from pnr.support.errors import some
+from pnr.support.ids import among
 
 # Two lots are on the same stops if their journeys typically differ by no more generalised minutes than this.
 _SAME_JOURNEY_MINUTES = 15.0
@@ -18,7 +19,7 @@ def stations_of(sites: pd.DataFrame, journeys: pd.DataFrame, station_m: float, a
     The largest existing lot leads, or else the cheapest candidate. `journeys` has the `minutes` by `pickup` and
     `dropoff`. The candidates that are `apart` join no station.
     """
-    pickups = sites[sites.site.isin(journeys.pickup) & (sites.existing | ~sites.site.isin(apart))]
+    pickups = sites[among(sites.site, journeys.pickup) & (sites.existing | ~sites.site.isin(apart))]
     pickups = pickups.assign(size=pickups.spaces.where(pickups.existing))
     pickups = pickups.sort_values(["existing", "size", "cost"], ascending=[False, False, True], kind="stable")
     is_near = direct_km(pickups, pickups) * 1000 <= station_m

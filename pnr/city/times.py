@@ -7,6 +7,7 @@ from pnr.city.routing import driving, least_costs, walk_metres
 from pnr.city.trips import Demand
 from pnr.support import caps
 from pnr.support.arrays import Floats
+from pnr.support.ids import among
 from pnr.tables.roads import Roads
 
 Legs = dict[str, pd.DataFrame]
@@ -26,7 +27,7 @@ def trip_ends(demand: Demand, sites: pd.DataFrame) -> tuple[pd.DataFrame, pd.Dat
     """Return the origins, pickups, drop-offs and destinations."""
     pairs = demand.pairs()
     places = demand.places
-    origins, destinations = (places[places.place.isin(pairs[end].unique())] for end in ("origin", "destination"))
+    origins, destinations = (places[among(places.place, pairs[end])] for end in ("origin", "destination"))
     cells = max(len(origins), len(destinations)) * max(len(destinations), len(sites))
     caps.require_within(cells, caps.MATRIX_CELLS, "trips", "pairs of places", "Gather the trips into zones.")
     return origins, sites[sites.role == "pickup"], sites[sites.role == "dropoff"], destinations
@@ -38,10 +39,13 @@ def walk_times(roads: Roads, dropoffs: pd.DataFrame, destinations: pd.DataFrame,
     return long_form(dropoffs, destinations, ("dropoff", "destination"), metres=metres)
 
 
-def road_times(roads: Roads, demand: Demand, sites: pd.DataFrame, threads: int, *, lines: bool = False) -> Legs:
+def road_times(
+    roads: Roads, demand: Demand, sites: pd.DataFrame, threads: int, *, lines: bool = False, only_pickups: bool = False
+) -> Legs:
     """Return the legs by the fastest roads: `car` all the way, `drive` to a pickup, `ride` by shuttle, and `walk`.
 
-    Shuttle `lines` also need the leg `onward`, from each drop-off to each site.
+    Shuttle `lines` also need the leg `onward`, from each drop-off to each site. With `only_pickups`, the legs
+    that touch no pickup are left out.
     """
     origins, pickups, dropoffs, destinations = trip_ends(demand, sites)
     arcs = driving(roads)
@@ -52,10 +56,10 @@ def road_times(roads: Roads, demand: Demand, sites: pd.DataFrame, threads: int, 
         minutes, km = least_costs(arcs, *by_link, starts.node.to_numpy(), ends.node.to_numpy(), threads)
         return long_form(starts, ends, names, minutes=minutes, km=km)
 
-    return {
-        "car": demand.pairs()[["origin", "destination"]].merge(leg(origins, destinations, ("origin", "destination"))),
-        "drive": leg(origins, pickups, ("origin", "pickup")),
-        "ride": leg(pickups, dropoffs, ("pickup", "dropoff")),
-        "walk": walk_times(roads, dropoffs, destinations, threads),
-        **({"onward": leg(dropoffs, sites, ("dropoff", "site"))} if lines else {}),
-    }
+    legs = {"drive": leg(origins, pickups, ("origin", "pickup")), "ride": leg(pickups, dropoffs, ("pickup", "dropoff"))}
+    if lines:
+        legs["onward"] = leg(dropoffs, pickups if only_pickups else sites, ("dropoff", "site"))
+    if only_pickups:
+        return legs
+    car = demand.pairs()[["origin", "destination"]].merge(leg(origins, destinations, ("origin", "destination")))
+    return legs | {"car": car, "walk": walk_times(roads, dropoffs, destinations, threads)}

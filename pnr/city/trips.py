@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -55,10 +56,14 @@ class Demand:
     records: pd.DataFrame
     notes: tuple[str, ...] = ()
 
+    @cached_property
+    def _pairs(self) -> pd.DataFrame:
+        used = self.records.loc[self.records.fate == IN_STUDY, ["origin", "destination", "trips"]]
+        return used.groupby(["origin", "destination"], as_index=False).trips.sum()
+
     def pairs(self) -> pd.DataFrame:
         """Return the trips in the study by origin and destination."""
-        used = self.records[self.records.fate == IN_STUDY]
-        return used.groupby(["origin", "destination"], as_index=False).trips.sum()
+        return self._pairs.copy(deep=False)
 
 
 def centres_of(roads: Roads, table: pd.DataFrame) -> tuple[np.ndarray, Floats]:

@@ -9,6 +9,7 @@ A plan moves a lot's median demand. Its expected riders then follow a curve, and
 the two meets the curve at today's demand, and the other at a demand between that and the lot's room.
 """
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ from pnr.demand.response import Offers
 from pnr.demand.sites import leading_lots
 from pnr.settings.forecast import Forecasting
 from pnr.support.arrays import Floats, Ints, starts_of
+from pnr.support.ids import among
 from pnr.tables.instance import Instance
 from pnr.tables.options import lines_of
 
@@ -94,11 +96,11 @@ def with_errors(table: pd.DataFrame, instance: Instance, settings: Forecasting) 
 class Response:
     """One pickup and line of a `response_table`, interpolated in the logarithm of its riders."""
 
-    def __init__(self, rows: pd.DataFrame) -> None:
-        self._minutes = rows.minutes.to_numpy()
-        self._log_riders = np.log(np.maximum(rows.riders.to_numpy(), np.finfo(float).tiny))
-        self.is_served = bool(rows.riders.iloc[0] > 0)
-        self.most_riders = float(rows.riders.iloc[0])
+    def __init__(self, minutes: Floats, riders: Floats) -> None:
+        self._minutes = minutes
+        self._log_riders = np.log(np.maximum(riders, np.finfo(float).tiny))
+        self.is_served = bool(riders[0] > 0)
+        self.most_riders = float(riders[0])
 
     def riders(self, minutes: Any) -> Floats:
         return np.asarray(np.exp(np.interp(minutes, self._minutes, self._log_riders)))
@@ -112,10 +114,18 @@ class Response:
         return np.asarray(after - before)
 
 
-def _expected(response: Response, errors: pd.Series, minutes: Floats, room: Floats) -> dict[str, Floats]:
+def responses(table: pd.DataFrame) -> Iterator[tuple[Any, Response]]:
+    """Yield the first row of each pickup and line in a `response_table`, and its response."""
+    minutes, riders = (table[name].to_numpy() for name in ("minutes", "riders"))
+    places = list(table.groupby(["pickup", "line"]).indices.values())
+    for first, rows in zip(table.iloc[[rows[0] for rows in places]].itertuples(), places, strict=True):
+        yield first, Response(minutes[rows], riders[rows])
+
+
+def _expected(response: Response, errors: Any, minutes: Floats, room: Floats) -> dict[str, Floats]:
     """Return what expected use makes of one service's options."""
     median = response.riders(minutes)
-    multiple = multiples(DEVIATIONS, *errors[ERRORS])
+    multiple = multiples(DEVIATIONS, errors.demand_low, errors.demand_high, errors.demand_least)
 
     def expected(demand: Floats, most: float = response.most_riders) -> Floats:
         return np.asarray(np.minimum(demand[:, None] * multiple, np.minimum(room, most)[:, None]).mean(axis=1))
@@ -131,7 +141,7 @@ def _expected(response: Response, errors: pd.Series, minutes: Floats, room: Floa
     capacity = np.where(cap < _ALWAYS_FULL * room, cap, room)
     return {
         "expected_minutes": np.maximum(errors.offset + response.minutes_for(drawn / median, minutes), 0.0),
-        "capacity": np.where((riders < FEWEST_RIDERS) & ~errors.existing, 0.0, capacity),
+        "capacity": np.where((riders < FEWEST_RIDERS) & (not errors.existing), 0.0, capacity),
         "median_multiple": median / drawn,
     }
 
@@ -148,11 +158,10 @@ def with_expected_use(options: pd.DataFrame, table: pd.DataFrame) -> pd.DataFram
     offset = np.full(len(options), table.offset.max())
     columns = {"expected_minutes": offset, "capacity": room.copy(), "median_multiple": np.ones(len(options))}
     places = options.groupby([options.pickup, lines_of(options)]).indices
-    for service, rows in table[table.pickup.isin(options.pickup)].groupby(["pickup", "line"]):
-        response = Response(rows)
-        if service in places and response.is_served:
-            own = places[service]
-            for name, values in _expected(response, rows.iloc[0], minutes[own], room[own]).items():
+    for errors, response in responses(table[among(table.pickup, options.pickup)]):
+        own = places.get((errors.pickup, errors.line))
+        if own is not None and response.is_served:
+            for name, values in _expected(response, errors, minutes[own], room[own]).items():
                 columns[name][own] = values
     columns["capacity"][np.isinf(columns["capacity"])] = np.nan
     return options.assign(**columns, room=options.capacity, minutes=minutes + columns["expected_minutes"])

@@ -15,6 +15,7 @@ from pnr.demand.options import Options, build_options
 from pnr.demand.other_modes import other_minutes, share_by_car
 from pnr.support import caps
 from pnr.support.arrays import Flags, Floats, Ints, groups_from, starts_of
+from pnr.support.ids import positions
 from pnr.support.jit import kernel
 from pnr.tables.instance import Instance
 from pnr.tables.options import services_of
@@ -102,12 +103,12 @@ def build_demands(instance: Instance, choice: NestedLogit, options: Options) -> 
     scenarios = pd.Index(instance.scenarios.scenario)
     origin, origins = trips.origin.factorize()
     destination, _ = trips.destination.factorize()
-    scenario = scenarios.get_indexer(trips.scenario)
+    scenario = positions(scenarios, trips.scenario)
     row_term = per_minute * (choice.wait - other_minutes(trips, choice.theta))
     by_car = share_by_car(trips, choice.theta)
-    access_scenario = scenarios.get_indexer(access.scenario)
-    access_origin = origins.get_indexer(access.origin)
-    pickup = options.pickups.get_indexer(access.pickup)
+    access_scenario = positions(scenarios, access.scenario)
+    access_origin = positions(origins, access.origin)
+    pickup = positions(options.pickups, access.pickup)
     demands = []
     for place in range(len(scenarios)):
         rows, row_start = _grouped(np.where(scenario == place, origin, -1), len(origins))
@@ -134,9 +135,10 @@ def build_demands(instance: Instance, choice: NestedLogit, options: Options) -> 
 def ride_cells(instance: Instance, options: Options) -> tuple[Flags, tuple[Ints, Ints, Ints]]:
     """Mark the rides of the options' services, and return the scenario, the service and the drop-off of each."""
     service = options.services.get_indexer(services_of(instance.ride))
-    ride = instance.ride[service >= 0]
-    scenario = pd.Index(instance.scenarios.scenario).get_indexer(ride.scenario)
-    return service >= 0, (scenario, service[service >= 0], options.dropoffs.get_indexer(ride.dropoff))
+    scenario = positions(pd.Index(instance.scenarios.scenario), instance.ride.scenario)
+    dropoff = positions(options.dropoffs, instance.ride.dropoff)
+    is_offered = service >= 0
+    return is_offered, (scenario[is_offered], service[is_offered], dropoff[is_offered])
 
 
 def build_onward(instance: Instance, choice: NestedLogit, options: Options) -> Onward:

@@ -116,8 +116,8 @@ def _fill_in_logarithms(term: Floats, block: Block, count: int, destination: int
     for k in range(count):
         shift = max(shift, block.term[k] + term[destination, block.lot[k]])
     total = 0.0
-    for k in range(count):
-        block.split[k, row] = exp(block.term[k] + term[destination, block.lot[k]] - shift) if shift > _NO_ROUTE else 0.0
+    for k in range(count if shift > _NO_ROUTE else 0):
+        block.split[k, row] = exp(block.term[k] + term[destination, block.lot[k]] - shift)
         total += block.split[k, row]
     block.total[row] = max(total, 1.0)
     block.log_total[row] = shift

@@ -1,7 +1,6 @@
 """An instance's generalised minutes under other coefficients, from the attributes that its tables hold."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,8 +8,9 @@ import pandas as pd
 
 from pnr.demand.utility import CONSTANT
 from pnr.support.arrays import Floats
+from pnr.support.ids import looked_up
 from pnr.tables.coefficients import ATTRIBUTE, NAMED_COLUMNS, TRANSIT_ATTRIBUTE, column_of
-from pnr.tables.instance import Instance
+from pnr.tables.instance import Instance, with_own_tables
 
 
 class Minutes(NamedTuple):
@@ -48,9 +48,7 @@ def minutes_of(instance: Instance, attribute: str) -> Minutes:
     if attribute == "drive_weight" and column not in instance.access:
         access = instance.access.minutes.to_numpy(float)
     if column in instance.sites:
-        access = access + instance.access.pickup.map(instance.sites.set_index("site")[column]).fillna(0.0).to_numpy(
-            float
-        )
+        access = access + np.nan_to_num(looked_up(instance.access.pickup, instance.sites.set_index("site")[column]))
     return Minutes(
         car=-by_any_route,
         transit=_values(trips, TRANSIT_ATTRIBUTE + attribute) - by_any_route,
@@ -102,4 +100,4 @@ def with_minutes(instance: Instance, added: Minutes, scale: float = 1.0, **other
     if "minutes" in tables.get("options", ()):
         # Only rounding can take an option's minutes below 0.
         tables["options"]["minutes"] = tables["options"].minutes.clip(lower=0.0)
-    return replace(instance, **without_negative_minutes(tables | {"trips": trips}), **others)
+    return with_own_tables(instance, **without_negative_minutes(tables | {"trips": trips}), **others)

@@ -60,7 +60,7 @@ def solve_block(matrix: Floats, block: Ints, diagonal: Floats, right: Floats) ->
 
 
 @kernel
-def _misfit(log_z: Floats, riders: Floats, capacity: Floats) -> tuple[float, float]:
+def misfit(log_z: Floats, riders: Floats, capacity: Floats) -> tuple[float, float]:
     """Return the largest relative miss of a capacity, and -Σ u capacity."""
     error = 0.0
     rent = 0.0
@@ -72,7 +72,9 @@ def _misfit(log_z: Floats, riders: Floats, capacity: Floats) -> tuple[float, flo
 
 
 @kernel
-def _step(log_z: Floats, riders: Floats, slopes: Floats, capacity: Floats, damping: float, longest: float) -> Floats:
+def newton_step(
+    log_z: Floats, riders: Floats, slopes: Floats, capacity: Floats, damping: float, longest: float
+) -> Floats:
     """Return the next u. A lot whose price would fall below 0 is held there, and the others are solved again.
 
     On the full lots,  (slopes + damped diagonal) Δu = riders ln(capacity / riders),  or  capacity - riders  once steps
@@ -138,7 +140,7 @@ def settle(
         tried_riders = np.empty(size)
         tried_slopes = np.empty((size, size))
         tried_logsum = load(demand, lots, utility + tried, tried_riders, tried_slopes)
-        tried_error, rent = _misfit(tried, tried_riders, capacity)
+        tried_error, rent = misfit(tried, tried_riders, capacity)
         tried_merit = tried_logsum / demand.nest + rent
         # Near the end Φ is flat to rounding, and only the error can tell a better point.
         if tried_merit < merit * (1 - _ROUNDING) or (tried_merit <= merit * (1 + _ROUNDING) and tried_error < error):
@@ -155,5 +157,5 @@ def settle(
             longest = max(longest / 4, 1.0)
         if error <= tolerance or damping > 1 / _ROUNDING:
             break
-        tried = _step(log_z, riders, slopes, capacity, damping, longest)
+        tried = newton_step(log_z, riders, slopes, capacity, damping, longest)
     return Settled(log_z, riders, slopes, logsum, error, passes)

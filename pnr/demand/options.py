@@ -10,6 +10,7 @@ import pandas as pd
 from pnr.demand.sites import require_sites
 from pnr.support.arrays import Flags, Floats, Ints, starts_of
 from pnr.support.errors import InputError, nearest
+from pnr.support.ids import among, positions
 from pnr.tables.instance import Instance
 from pnr.tables.options import NO_LINE, lines_of, services_of
 
@@ -171,7 +172,7 @@ def build_options(instance: Instance) -> Options:
     pickups = sites[sites.role == "pickup"]
     dropoffs = sites[sites.role == "dropoff"]
     table = pd.DataFrame({"pickup": pickups.index, "existing": pickups.existing.to_numpy()})
-    table = pd.concat([instance.offered, table[~table.pickup.isin(instance.offered.pickup)]], ignore_index=True)
+    table = pd.concat([instance.offered, table[~among(table.pickup, instance.offered.pickup)]], ignore_index=True)
     table = table.assign(place=pickups.index.get_indexer(table.pickup)).sort_values("place", kind="stable")
     table = table.reindex(columns=["place", "pickup", "option", "line", "existing", *_BLANKS])
     table["line"] = table.line.astype(object)
@@ -187,7 +188,7 @@ def build_options(instance: Instance) -> Options:
     on_line = instance.ride[lines_of(instance.ride) != NO_LINE]
     ridden = services.get_indexer(services_of(on_line))
     stops = np.zeros((len(services), len(dropoffs)), bool)
-    stops[ridden[ridden >= 0], dropoffs.index.get_indexer(on_line.dropoff[ridden >= 0])] = True
+    stops[ridden[ridden >= 0], positions(dropoffs.index, on_line.dropoff)[ridden >= 0]] = True
     return Options(
         pickups=pickups.index,
         dropoffs=dropoffs.index,

@@ -10,15 +10,18 @@ import shapely
 
 from pnr.analysis.appraisal import Appraisal, appraise_outcome, prices_of
 from pnr.demand.choice import NestedLogit
+from pnr.demand.market import Market
 from pnr.demand.sites import leading_lots
 from pnr.explore.drafts import AddedSite, Draft
 from pnr.explore.model import DraftScorer, ScoredDraft, draft_of
 from pnr.readers.instance import read_instance
 from pnr.report.words import site_labels
-from pnr.study.added_sites import MisplacedSite, city_study, instance_with, recommended_plan, sites_with
+from pnr.study.added_sites import MisplacedSite, city_study, market_with, read_ahead, recommended_plan, sites_with
 from pnr.study.finished import FinishedStudy
 from pnr.study.publication import PROVENANCE, SETTINGS
 from pnr.support.errors import InputError, located, require_distinct
+from pnr.support.ids import among
+from pnr.support.jit import all_cores
 from pnr.support.text import read_json
 from pnr.tables.columns import numbered
 
@@ -49,7 +52,7 @@ class Explorer:
         self.prices = prices_of(self.study.prices, self.instance) if self.study.has_options else None
         self.positions = self._positions()
         self.is_on_earth = bool(self.instance.sites.get("lon", pd.Series()).notna().any())
-        self._own = DraftScorer(self.instance, self.choice, self._labels())
+        self._own = DraftScorer(Market(self.instance, self.choice, all_cores()), self._labels())
         self._with_added = lru_cache(_MODELS_KEPT)(self._extended)
         self._adding = threading.Lock()
         self._scoring = threading.Lock()
@@ -60,6 +63,8 @@ class Explorer:
         with located(str(self.finished.file("plan.json"))):
             self.recommended = self.score(draft_of(self.instance, self.plan.open, self.plan.options, self.today))
         self.recommended_appraisal = self.appraisal(self.recommended)
+        if self.study.has_options:
+            read_ahead(self.finished)
 
     def _version_on_disk(self) -> list[bytes]:
         paths = [self.finished.folder / name for name in ("plan.json", SETTINGS, PROVENANCE)]
@@ -99,15 +104,16 @@ class Explorer:
             raise InputError(
                 f"No road lies within {self.study.sites.snap_m:,g} m of there. Click nearer to one."
             ) from None
-        instance = instance_with(self.finished, table)
-        if not leading_lots(instance)[table.site].isin(instance.ride.pickup).all():
+        market = market_with(self.finished, sites)
+        instance = market.instance
+        if not among(leading_lots(instance)[table.site], instance.ride.pickup).all():
             transit = self.study.transit
             cause = f"no stop with service lies within a walk of {transit.transfer_m:g} m" if transit else "no line"
             raise InputError(f"Nobody could ride from there: {cause} leads to a destination. Try another place.")
-        return DraftScorer(instance, self.choice, site_labels(sites))
+        return DraftScorer(market, site_labels(sites))
 
     def model(self, added: tuple[AddedSite, ...]) -> DraftScorer:
-        """Return the model with the planner's own sites. For new ones, that takes the study's travel times again."""
+        """Return the model with the planner's own sites. New ones are routed first."""
         if not added:
             return self._own
         with self._adding:

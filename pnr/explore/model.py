@@ -11,12 +11,10 @@ from pnr.analysis.designs import design_table, options_for
 from pnr.city.options.designs import check_designs
 from pnr.city.options.parcels import as_enlargements
 from pnr.city.options.pricing import priced
-from pnr.demand.choice import NestedLogit
 from pnr.demand.market import Market
 from pnr.demand.outcome import Outcome
 from pnr.explore.drafts import Draft, LotDesign
 from pnr.support.errors import InputError, nearest
-from pnr.support.jit import all_cores
 from pnr.tables.columns import numbered
 from pnr.tables.instance import Instance
 
@@ -54,15 +52,15 @@ class ScoredDraft:
 
 
 class DraftScorer:
-    """Scores drafts on one `instance`, whose sites have `labels`. It is not safe to share between threads.
+    """Scores drafts on one `market`, whose sites have `labels`. It is not safe to share between threads.
 
     `offered` has the rows of each pickup's options, and `today` that of each existing lot as it stands.
     """
 
-    def __init__(self, instance: Instance, choice: NestedLogit, labels: pd.Series) -> None:
-        self.instance = instance
+    def __init__(self, market: Market, labels: pd.Series) -> None:
+        self.instance = instance = market.instance
         self.labels = labels
-        self._market = Market(instance, choice, all_cores())
+        self._market = market
         self.offered: dict[str, list[Row]] = {pickup: [] for pickup in self._market.options.pickups}
         for option in instance.offered.to_dict("records"):
             self.offered[option["pickup"]].append(option)

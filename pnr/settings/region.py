@@ -16,3 +16,5 @@ class Merging(Settings):
     """The most origins. Neighbours are merged, and least where most trips start."""
     destinations: Groups = 120
     """The most destinations. Merging is least where trips and transit are many, and where parking prices differ."""
+    corrected: bool = False
+    """Correct the merged zones' minutes until they carry the riders of all zones."""

@@ -20,6 +20,7 @@ DEFAULTS: dict[int, dict[str, Any]] = {
         "appraisal": {"parking_cost_share": 0, "congested_weight": 3, "shuttle_weight": 2.5},
         "sites": {"station_m": 400},
         "spaces": {"rent": 600},
+        "merging": {"corrected": True},
         "solve": {"gap": 0.01, "gap_of": "gain"},
         # What `pnr refit` gives for Seattle and Boston.
         "choice": {"theta": 0.03, "nest": 0.326},

@@ -15,7 +15,7 @@ from pnr.location.plan import VERSION, Plan
 from pnr.readers.folder import read_versioned
 from pnr.study.finished import FinishedStudy
 from pnr.support.errors import InputError
-from pnr.tables.instance import Instance
+from pnr.support.jit import all_cores
 from pnr.topics.calibration import jobs as calibration
 from pnr.topics.city import jobs as city
 from pnr.topics.city.results import PreparedSites
@@ -48,10 +48,8 @@ def recommended_plan(finished: FinishedStudy) -> Plan:
         raise InputError(f"{path}: this is not a whole plan. Delete it, and run the study again.") from None
 
 
-def _require_the_same_city(finished: FinishedStudy, instance: Instance) -> None:
+def _require_the_same_city(finished: FinishedStudy, plan: Plan, market: Market) -> None:
     """Sites that stay shut change nothing, so the study's plan must draw the riders that it did."""
-    plan = recommended_plan(finished)
-    market = Market(instance, NestedLogit(plan.theta, plan.nest, plan.wait))
     published = sum(riders for lots in plan.riders.values() for riders in lots.values())
     try:
         riders = market.score(plan.open, plan.options).riders.to_numpy().sum()
@@ -81,12 +79,33 @@ def sites_with(finished: FinishedStudy, added: pd.DataFrame) -> pd.DataFrame:
     return named_sites(placed, roads, stations, finished.result(city.sites(study)).landmarks, area)
 
 
-def instance_with(finished: FinishedStudy, added: pd.DataFrame) -> Instance:
-    """Return the instance with some `added` sites. The fit stays that of the study's own city."""
+def _extended_jobs(study: CityStudy) -> list[object]:
+    """Return the jobs that can take added pickups into their earlier results."""
+    routing = [(zones.journeys, zones.scenario.times) for zones in city.all_zones(study)]
+    return [routing, city.uncalibrated_instance(study)]
+
+
+def market_with(finished: FinishedStudy, sites: pd.DataFrame) -> Market:
+    """Return the market for some `sites_with` added ones. The fit stays that of the study's own city."""
     study = city_study(finished)
     if not study.has_options:
         raise InputError(f"{finished.folder}: a site can be added only to a study of version 2. Set version: 2.")
-    instead = (city.sites(study), PreparedSites(sites=sites_with(finished, added)))
-    instance = finished.result(calibration.instance(study), instead=instead, keep=calibration.fit(study)).instance
-    _require_the_same_city(finished, instance)
-    return instance
+    added = sites[len(finished.result(city.sites(study)).sites) :]
+    # A new drop-off is a new end for every pickup's ride.
+    only_pickups = len(added) and (added.role == "pickup").all()
+    instance = finished.result(
+        calibration.instance(study),
+        instead=(city.sites(study), PreparedSites(sites=sites, added=tuple(added.site))),
+        keep=calibration.fit(study),
+        extend=_extended_jobs(study) if only_pickups else None,
+    ).instance
+    plan = recommended_plan(finished)
+    market = Market(instance, NestedLogit(plan.theta, plan.nest, plan.wait), all_cores())
+    _require_the_same_city(finished, plan, market)
+    return market
+
+
+def read_ahead(finished: FinishedStudy) -> None:
+    """Read what adding a site needs of the study's stored results."""
+    study = city_study(finished)
+    finished.read_ahead([city.results(study), _extended_jobs(study), calibration.fit(study)])

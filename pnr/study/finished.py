@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import fields
 from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar
@@ -69,7 +70,7 @@ class FinishedStudy:
     def _stored(self, name: str) -> Any:
         """Return the result with some signature, or None if `work/`, a mere cache, no longer has it."""
         if name in self._index and (folder := self.folder / "work" / self._index[name]).is_dir():
-            return open_result(folder)
+            return open_result(folder, keep=True)
         return None
 
     def _run(self, planned: Job, arguments: Mapping[str, Any]) -> Any:
@@ -83,13 +84,24 @@ class FinishedStudy:
                     raise InputError(f"{source.local}: the study read this, and it is gone. {fix}") from None
             raise
 
-    def result(self, planned: T, *, instead: tuple[object, object] | None = None, keep: object = None) -> T:
+    def read_ahead(self, planned: object) -> None:
+        """Read the results of some jobs into memory, where they are stored."""
+        for name in map(self._signature, found_in(planned, Job)):
+            if stored := self._results.get(name) or self._stored(name):
+                self._results[name] = stored
+                for item in fields(stored):
+                    getattr(stored, item.name)
+
+    def result(
+        self, planned: T, *, instead: tuple[object, object] | None = None, keep: object = None, extend: object = None
+    ) -> T:
         """Return a job's stored result. What is not stored is made in memory, and nothing is written.
 
         Args:
             planned: The job.
             instead: Another job, and a result to put in its place. All that rests on it is made again.
             keep: A job whose result stays the study's own all the same.
+            extend: Jobs that are made again from the study's own result, which their stages take as `earlier`.
         """
         made: dict[str, Any] = {}
         changed: set[str] = set()
@@ -100,12 +112,14 @@ class FinishedStudy:
         for kept in found_in(keep, Job):
             made[self._signature(kept)] = self.result(kept)
 
+        extended = set(map(self._signature, found_in(extend, Job)))
+
         def is_changed(needed: Job) -> bool:
             name = self._signature(needed)
             return name in changed or (name not in made and any(map(is_changed, found_in(needed.arguments, Job))))
 
-        def run(needed: Job) -> Any:
-            return self._run(needed, with_results(needed.arguments, result_of))
+        def run(needed: Job, **more: Any) -> Any:
+            return self._run(needed, {**with_results(needed.arguments, result_of), **more})
 
         def result_of(needed: Job) -> Any:
             name = self._signature(needed)
@@ -113,7 +127,7 @@ class FinishedStudy:
                 return made[name]
             if changed and is_changed(needed):
                 changed.add(name)
-                made[name] = run(needed)
+                made[name] = run(needed, earlier=self.result(needed)) if name in extended else run(needed)
                 return made[name]
             if name not in self._results:
                 self._results[name] = self._stored(name) or run(needed)

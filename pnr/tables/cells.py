@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from pnr.support.errors import nearest
 from pnr.tables import numbers
@@ -15,6 +16,8 @@ _NO = ("false", "no", "n", "f", "0", "0.0", "nein", "non", "não", "falsch", "fa
 _INFINITY = r"(?i)\+?inf(?:inity)?|∞"
 _LEAST_NINES = 9999
 _FAR_ABOVE = 2
+# A longer column of text mostly repeats a few ids, which are quicker to look at once each.
+_MANY_CELLS = 5000
 # Stands in a workbook's cell, before the cell's name, for the result of a formula that was never calculated.
 NOT_CALCULATED = "#NOT CALCULATED "
 
@@ -30,6 +33,10 @@ class Flaw(NamedTuple):
 
 def as_text(cells: pd.Series) -> pd.Series:
     """Return cells as trimmed text, with blanks missing. A whole number stored as 12.0 becomes "12"."""
+    if isinstance(cells.dtype, pd.StringDtype) and len(cells) > _MANY_CELLS:
+        distinct = pd.Series(cells.unique())
+        if 2 * len(distinct) < len(cells) and as_text(distinct).equals(distinct):
+            return cells
     if isinstance(cells.dtype, pd.CategoricalDtype):
         cells = cells.astype(object)
     if pd.api.types.is_float_dtype(cells) or cells.dtype == object:
@@ -67,7 +74,7 @@ def _flaws(column: Column, cells: pd.Series, tests: Sequence[tuple[Any, str]]) -
 def split_numbers(cells: pd.Series) -> tuple[pd.Series, pd.Series]:
     """Return the numbers that the file stores as such, and those typed as text. A workbook mixes them."""
     if pd.api.types.is_numeric_dtype(cells):
-        return cells.astype(float), pd.Series(None, cells.index, "str")
+        return cells.astype(float), pd.Series(pa.nulls(len(cells), pa.large_string()), cells.index, "str")
     stored = pd.Series(np.nan, cells.index)
     if cells.dtype == object:
         stored = cells.where(cells.map(lambda cell: isinstance(cell, int | float))).astype(float)

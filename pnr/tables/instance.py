@@ -5,11 +5,13 @@ import re
 from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import Any
 
 import pandas as pd
 
 from pnr.settings.scenarios import check_probabilities
 from pnr.support.errors import gather, raise_all, require_among
+from pnr.support.ids import among
 from pnr.tables.catalogue import Catalogue
 from pnr.tables.coefficients import Coefficients, attribute_columns
 from pnr.tables.columns import Column, check_table, fault, require_unique, source_of, unknown_ids
@@ -150,6 +152,8 @@ class Instance:
         extra = listed - with_trips
         if with_trips & listed:
             extra = {place for place in extra if loosely(place) in unserved}
+        if not extra:
+            return None
         return unknown_ids(table[table[column].isin(extra)], column, sorted(with_trips), f"in {source_of(self.trips)}")
 
     @property
@@ -187,6 +191,21 @@ class Instance:
         return f"Instance({len(self.sites)} sites, {len(self.scenarios)} scenarios, {len(self.trips)} rows of trips)"
 
 
+def with_own_tables(instance: Instance, **fields: Any) -> Instance:
+    """Return the instance with `fields` that pnr made from its own. Only other sites are checked again."""
+    other = copy(instance)
+    for name, value in fields.items():
+        object.__setattr__(other, name, value)
+    if other.sites is not instance.sites:
+        other._check_alone("sites")
+    return other
+
+
+def in_scenario(instance: Instance, scenario: str) -> Instance:
+    """Return the instance in which one scenario is certain, which may be the instance itself."""
+    return instance if list(instance.scenarios.scenario) == [scenario] else instance.only(scenario)
+
+
 def trimmed(tables: dict[str, pd.DataFrame], like: Instance | None = None) -> Instance:
     """Return the instance of some tables of one `like` it, without the legs whose trips or sites were taken out."""
     known = {end: tables["trips"][end].unique() for end in ("origin", "destination")}
@@ -195,7 +214,7 @@ def trimmed(tables: dict[str, pd.DataFrame], like: Instance | None = None) -> In
     tables = dict(tables)
     for name in ("access", "ride", "egress"):
         for end in known.keys() & set(tables[name]):
-            tables[name] = tables[name][tables[name][end].isin(known[end])]
+            tables[name] = tables[name][among(tables[name][end], known[end])]
     if "options" in tables:
         tables["options"] = options_left(tables["options"], tables["sites"], whole_ride)
     return replace(like, **tables) if like else Instance(**tables)

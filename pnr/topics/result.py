@@ -155,7 +155,7 @@ def forget_fields() -> None:
 def _stored_class(cls: type) -> type:
     def reader(name: str, kind: Any) -> property:
         def read(stored: Result) -> Any:
-            value = _recent_field(stored.folder, name, kind)
+            value = vars(stored)["read_field"](stored.folder, name, kind)
             return value.copy(deep=False) if isinstance(value, pd.DataFrame) else value
 
         return property(read)
@@ -164,9 +164,13 @@ def _stored_class(cls: type) -> type:
     return type(cls.__name__, (cls,), {**readers, "folder": property(lambda stored: vars(stored)["folder"])})
 
 
-def open_result(folder: Path) -> Any:
-    """Return the result in a job's folder. Each field is read when it is asked for, and must not be changed."""
+def open_result(folder: Path, *, keep: bool = False) -> Any:
+    """Return the result in a job's folder. Each field is read when it is asked for, and must not be changed.
+
+    With `keep`, a field that has been read stays in memory for as long as the result does.
+    """
     module, name = read_stored_json(folder / _TYPE)
     stored: Result = object.__new__(_stored_class(getattr(import_module(module), name)))
     vars(stored)["folder"] = folder.absolute()
+    vars(stored)["read_field"] = cache(_field) if keep else _recent_field
     return stored

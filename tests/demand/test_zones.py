@@ -6,16 +6,18 @@ from scipy.special import expit, logsumexp
 
 from pnr.demand.choice import NestedLogit
 from pnr.demand.zones import ZoneMatrices
+from pnr.support import matrices
 
 
 def random_zones(random):
     access = np.where(random.random((40, 6)) < 0.6, random.uniform(2, 40, (40, 6)), np.inf)
     ride = np.where(random.random((6, 9)) < 0.7, random.uniform(10, 60, (6, 9)), np.inf)
-    return ZoneMatrices(random.uniform(0, 9, (40, 9)), random.uniform(20, 70, (40, 9)), access, access / 2, ride)
+    return ZoneMatrices(random.uniform(0, 9, (40, 9)), random.uniform(20, 70, (40, 9)), access, ride)
 
 
 def competition_of(zones, choice, extra):
-    return zones.competition(zones.demand(choice), choice, extra)
+    ((_, competition),) = zones.competitions(choice, extra)
+    return competition
 
 
 def by_routes(zones, choice, extra):
@@ -36,7 +38,7 @@ def test_riders_equal_the_sum_over_routes_however_sharp_the_choice(choice):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_full_lots_settle_as_by_scaling_their_weights(seed):
+def test_full_lots_settle_as_by_scaling_their_weights(seed, monkeypatch):
     random = np.random.default_rng(seed)
     zones = random_zones(random)
     choice = NestedLogit(0.1, 0.6)
@@ -47,6 +49,10 @@ def test_full_lots_settle_as_by_scaling_their_weights(seed):
         price = np.maximum(price + 6 * np.log(by_routes(zones, choice, price) / capacity.clip(max=1e9)), 0)
     found = competition_of(zones, choice, extra).settled(capacity, tolerance=1e-4).riders
     np.testing.assert_allclose(found, by_routes(zones, choice, price), rtol=2e-4)
+    monkeypatch.setattr(matrices, "_BLOCK_CELLS", 60)
+    riders, prices = zones.settled(choice, extra, capacity, random.uniform(0, 200, 6), 1e-6)
+    np.testing.assert_allclose(riders, by_routes(zones, choice, price), rtol=1e-5)
+    np.testing.assert_allclose(prices, price, atol=1e-3)
 
 
 @pytest.mark.parametrize(("choice", "worse"), [(NestedLogit(0.03, 0.5), 9), (NestedLogit(2, 0.05), 0)])
@@ -71,3 +77,21 @@ def test_slopes_are_the_derivatives_of_the_riders():
     steps = [competition.shifted(step).riders() - competition.shifted(-step).riders() for step in 1e-5 * np.eye(6)]
     slopes = competition.settled(np.full(6, np.inf)).slopes
     np.testing.assert_allclose(slopes, np.column_stack(steps) / 2e-5, atol=1e-5)
+
+
+@pytest.mark.parametrize("choice", [NestedLogit(0.05, 0.4), NestedLogit(0.1, 1)])
+def test_margins_are_what_opening_or_nudging_each_lot_gives(choice):
+    zones = random_zones(np.random.default_rng(4))
+    minutes = np.array([0, 3, np.inf, 1, np.inf, -2])
+    wanted = np.where(minutes < np.inf, minutes, 2.0)
+    found = zones.margins(choice, minutes, wanted, (np.arange(40) % 7, np.arange(9) // 3))
+    before = by_routes(zones, choice, minutes)
+    assert found.by_pair.sum() == pytest.approx(before.sum())
+    for lot in range(6):
+        step = 1e-6 * (minutes[lot] < np.inf)
+        after = by_routes(zones, choice, np.where(np.arange(6) == lot, wanted + step / choice.per_minute, minutes))
+        change = (after - before) / (step or 1)
+        assert (found.drawn[lot], found.added[lot]) == pytest.approx((change[lot], change.sum()), rel=1e-4)
+        assert [found.by_origin[:, lot].sum(), found.by_destination[lot].sum()] == pytest.approx(
+            [after[lot]] * 2, rel=1e-4
+        )

@@ -23,7 +23,7 @@ def settings(folder):
     return settings | {
         **PLAN_ONLY,
         "appraisal": {"enabled": False},
-        "merging": {"origins": 16, "destinations": 8},
+        "merging": {"origins": 16, "destinations": 8, "corrected": True},
         "calibration": {"share": 0.01},
         "solve": settings["solve"] | {"method": "search", "effort": 0.05},
     }

@@ -6,8 +6,11 @@ import pytest
 
 from pnr.city.region.zones import NOT_SERVED
 from pnr.city.trips import ENDS_OUTSIDE, IN_STUDY, STARTS_INSIDE
+from pnr.demand.choice import NestedLogit
+from pnr.demand.market import Market
 from pnr.study.load import check_study
 from pnr.support.errors import InputError
+from pnr.topics.calibration import jobs as calibration
 from pnr.topics.city import jobs as city
 from pnr.topics.region import jobs as region
 from tests.regions import CORNER, write_region
@@ -63,6 +66,43 @@ def test_merged_zones_keep_every_trip_and_the_report_gives_the_difference(settin
     totals = pd.read_csv(files / "tables/full_zones.csv").set_index("case")
     assert 0 < abs(totals.difference["With the plan"]) < 0.1
     assert "The plan on all zones" in (files / "report.html").read_text()
+
+
+def difference_on_all_zones(lots):
+    today, planned = (lots[[f"full_{case}", f"merged_{case}"]].sum().to_numpy() for case in ("today", "plan"))
+    return np.abs([np.divide(*riders) - 1 for riders in (today, planned - today)])
+
+
+@pytest.mark.parametrize("version", [2, 3])
+def test_corrected_merged_zones_give_todays_riders_and_the_gain_of_all_zones(tmp_path, version):
+    study = write_region(tmp_path, side=14, seed=version) | {"version": version}
+    plain, corrected = (
+        difference_on_all_zones(
+            scored_lots(study | {"merging": {"origins": 40, "destinations": 16, "corrected": is_corrected}}, tmp_path)
+        )
+        for is_corrected in (False, True)
+    )
+    assert corrected.max() < 0.03 < plain.max()
+
+
+def test_counted_lots_meet_their_counts_on_all_zones(settings, folder):
+    counts = pd.Series([9.0, 31, 12, 55, 14, 20, 70, 41], [f"L{number}" for number in range(8)], name="riders")
+    counts.rename_axis("site").to_csv(folder / "counts.csv")
+    counted = {"version": 3, "calibration": {"counts": {"file": str(folder / "counts.csv")}, "folds": 2}}
+    lots = scored_lots(settings | MERGED | counted, folder).loc[counts.index]
+    np.testing.assert_allclose(lots.merged_today, counts, rtol=1e-3)
+    np.testing.assert_allclose(lots.full_today, counts, rtol=0.03)
+
+
+def test_a_sweep_that_merges_other_zones_corrects_them_afresh(settings, folder):
+    study = settings | {"merging": MERGED["merging"] | {"corrected": True}}
+    other = study | {"transit": settings["transit"] | {"walk_m": 700}}
+
+    def riders(planning):
+        return Market(results_of(other, folder, planning).instance, NestedLogit(0.1, 0.5)).score().expected_riders
+
+    with_the_first_fit = riders(lambda checked: calibration.instance(checked, calibration.fit(check_study(study))))
+    assert with_the_first_fit == pytest.approx(riders(calibration.instance), rel=1e-9)
 
 
 def test_a_zones_parking_price_reaches_the_car(settings, folder):

@@ -35,7 +35,7 @@ use rule stage as find_range with:
     """Find the 80% range of the plan's riders."""
     input:
         instance=jobs.made_by("build_instance", "apply_calibration"),
-        fit=jobs.made_by("calibrate"),
+        fit=jobs.made_by("calibrate", "correct_merging"),
         plan=jobs.made_by("solve"),
     output:
         ranged=directory(jobs.folder("find_range")),

@@ -23,7 +23,8 @@ use rule stage as apply_calibration with:
     """Fold the fit into an instance's minutes."""
     input:
         instance=jobs.made_by("build_instance"),
-        fit=jobs.made_by("calibrate"),
+        fit=jobs.made_by("calibrate", "correct_merging"),
+        zones=jobs.made_by("prepare_trips", "prepare_sites", "build_journeys", "build_travel_times"),
     output:
         instance=directory(jobs.folder("apply_calibration")),
     resources:

@@ -23,7 +23,7 @@ use rule stage as feed_back_congestion with:
         trips=jobs.made_by("prepare_trips"),
         sites=jobs.made_by("prepare_sites"),
         times=jobs.made_by("build_travel_times"),
-        fit=jobs.made_by("calibrate"),
+        fit=jobs.made_by("calibrate", "correct_merging"),
         instance=jobs.made_by("build_instance", "apply_calibration"),
         plan=jobs.made_by("solve"),
         spaces=jobs.made_by("size_pickups"),

@@ -96,7 +96,7 @@ def _lines(
     )
     if calls.empty and not settings.candidates:
         raise InputError("lines: no shuttle line is on offer. Raise lines.candidates, or list lines in lines.table.")
-    if stranded := ((sites.role == "pickup") & ~sites.has_transit & ~sites.site.isin(calls.pickup)).sum():
+    if stranded := ((sites.role == "pickup") & ~sites.has_transit & ~sites.site.isin(calls.pickup.unique())).sum():
         notes.append(f"{stranded:,} pickups have no shuttle line on offer, so no plan can use them.")
     return calls, rounds, notes
 

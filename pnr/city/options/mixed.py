@@ -24,7 +24,7 @@ def transit_rides(legs: Legs, sites: pd.DataFrame) -> pd.DataFrame:
 def pickups_with_transit(scenarios: Iterable[Legs], sites: pd.DataFrame) -> list[str]:
     """Return the pickups that have a ride by timetable in some scenario, beside any shuttle's."""
     return sorted(
-        {pickup for legs in scenarios if TRANSIT_RIDE in legs for pickup in transit_rides(legs, sites).pickup}
+        {pickup for legs in scenarios if TRANSIT_RIDE in legs for pickup in transit_rides(legs, sites).pickup.unique()}
     )
 
 

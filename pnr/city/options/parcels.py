@@ -1,5 +1,6 @@
 """Candidates that would enlarge the lot beside them. Each is a parcel of its land: a size takes the cheapest."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import combinations
@@ -64,15 +65,22 @@ def _filled(used: list[Any], spaces: float) -> Built | None:
     return Built(cost, float(taken @ [parcel.upkeep for parcel in used]), parcel_text(others))
 
 
-def _by_price(parcels: pd.DataFrame) -> tuple[Any, list[Any]]:
+def by_lot(parcels: pd.DataFrame) -> dict[str, list[Any]]:
+    """Return the rows of each pickup's parcels."""
+    rows = defaultdict(list)
+    for parcel in parcels.sort_values("pickup", kind="stable").itertuples():
+        rows[parcel.pickup].append(parcel)
+    return dict(rows)
+
+
+def _by_price(parcels: list[Any]) -> tuple[Any, list[Any]]:
     """Return a lot's own land, and its other parcels from the cheapest per space to the dearest."""
-    is_own = parcels.parcel == parcels.pickup
-    own = next(parcels[is_own].itertuples())
-    others = parcels[~is_own].itertuples()
+    own = next(parcel for parcel in parcels if parcel.parcel == parcel.pickup)
+    others = [parcel for parcel in parcels if parcel is not own]
     return own, sorted(others, key=lambda one: (one.cost + sum(np.prod(list(_tiers(one)), axis=1))) / one.max_spaces)
 
 
-def cheapest(parcels: pd.DataFrame, spaces: float) -> Built:
+def cheapest(parcels: list[Any], spaces: float) -> Built:
     """Return the cheapest way to give one lot so many `spaces` in all, on its `parcels`."""
     own, others = _by_price(parcels)
     choices = [list(some) for count in range(_MOST_COMBINED + 1) for some in combinations(others, count)]
@@ -84,7 +92,7 @@ def cheapest(parcels: pd.DataFrame, spaces: float) -> Built:
 def whole_parcels(parcels: pd.DataFrame) -> pd.DataFrame:
     """Return the `spaces` of each `pickup` at which its own land is full, or a parcel, or all the cheapest."""
     rows = []
-    for pickup, of_lot in parcels.groupby("pickup"):
+    for pickup, of_lot in by_lot(parcels).items():
         own, others = _by_price(of_lot)
         added = [parcel.max_spaces for parcel in others]
         rows += [(pickup, size) for size in (own.max_spaces, *own.paid_spaces + np.append(added, np.cumsum(added)))]

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from pnr.city.options.land import building_cost
-from pnr.city.options.parcels import Built, cheapest
+from pnr.city.options.parcels import Built, by_lot, cheapest
 from pnr.demand.expected_use import with_expected_use
 from pnr.support.waiting import mean_wait
 from pnr.tables.catalogue import Catalogue
@@ -62,9 +62,10 @@ def _built(catalogue: Catalogue, rows: pd.DataFrame) -> pd.DataFrame:
     if catalogue.parcels is None:
         return built
     ways = [Built(cost, upkeep, None) for cost, upkeep in built.to_numpy()]
+    parcels = by_lot(catalogue.parcels)
     for (pickup, spaces), places in rows.groupby(["pickup", "spaces"]).indices.items():
-        if len(parcels := catalogue.parcels[catalogue.parcels.pickup == pickup]) and not given_up.iloc[places[0]]:
-            way = cheapest(parcels, spaces)
+        if pickup in parcels and not given_up.iloc[places[0]]:
+            way = cheapest(parcels[pickup], spaces)
             # The spaces that a new lot's own cost covers need upkeep too.
             lot = rows.iloc[places[0]]
             way = way._replace(upkeep=way.upkeep + (0.0 if lot.existing else lot.paid_spaces * lot.upkeep))

@@ -3,10 +3,10 @@
 import heapq
 
 import numpy as np
-from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 
 from pnr.support.arrays import Floats, Ints
+from pnr.support.matrices import members
 
 _REFINEMENTS = 20
 
@@ -21,11 +21,6 @@ def _halves(points: Floats, weights: Floats) -> tuple[float, np.ndarray]:
 
 def _means(points: Floats, weights: Floats, group: Ints) -> Floats:
     return np.asarray(members(group) @ (weights[:, None] * points) / np.bincount(group, weights)[:, None])
-
-
-def members(group: Ints) -> csr_array:
-    """Return the matrix that sums over each group: a row a group, a column a zone."""
-    return csr_array((np.ones(len(group)), (group, np.arange(len(group)))))
 
 
 def gather_zones(points: Floats, weights: Floats, most: int) -> tuple[Ints, Ints]:

@@ -7,7 +7,7 @@ import pandas as pd
 import shapely
 
 from pnr.city.gravity import gravity_matrix
-from pnr.city.region.groups import gather_zones, members
+from pnr.city.region.groups import gather_zones
 from pnr.city.transit.stops import calls_at, walks_to_stops
 from pnr.city.trips import IN_STUDY, OFF_NETWORK, PLACE_COLUMNS, SAME_PLACE, Demand, place_trips, zone_places
 from pnr.settings.inputs import Gravity, TripSettings, Zones
@@ -15,6 +15,7 @@ from pnr.settings.region import Merging
 from pnr.support import caps
 from pnr.support.arrays import Flags, Floats, Ints
 from pnr.support.errors import InputError
+from pnr.support.matrices import members, row_blocks
 from pnr.tables.roads import Roads
 from pnr.tables.timetable import Timetable
 
@@ -70,7 +71,7 @@ def _region(places: pd.DataFrame, homes: Ints, works: Ints, trips: Floats, mergi
     return Region(
         _merged_ends(origins, origins[["x", "y"]].to_numpy(), starting[starting > 0], merging.origins, "from"),
         _merged_ends(destinations, points, weights, merging.destinations, "to"),
-        trips[np.ix_(starting > 0, ending > 0)].astype(np.float32),
+        trips.astype(np.float32)[starting > 0].compress(ending > 0, axis=1),
     )
 
 
@@ -97,7 +98,8 @@ def _modelled(roads: Roads, places: pd.DataFrame, settings: TripSettings, mergin
     trips[row, column] = 0
     lost[NOT_SERVED] = _set_aside(trips, far[homes], places.arrivals.to_numpy()[works] == 0)
     region = _region(places, homes, works, trips, merging)
-    by_group = region.trips @ members(region.destinations.group.to_numpy()).T
+    in_group = members(region.destinations.group.to_numpy())
+    by_group = np.vstack([region.trips[rows] @ in_group.T for rows in row_blocks(region.trips)])
     row, column = np.nonzero(by_group)
     studied = {
         "row": pd.Index(places.place).get_indexer(region.origins.place)[row] + 1,

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from pnr.city.transit import strategies
-from pnr.city.transit.router import main_lines
+from pnr.city.transit.router import BaseRouter, Journeys
 from pnr.demand.utility import Utility
 from pnr.settings.inputs import Transit
 from pnr.support.arrays import Floats, Ints, starts_of
@@ -12,6 +12,16 @@ from pnr.support.jit import in_threads
 from pnr.support.progress import Progress
 from pnr.tables.roads import MINUTES_A_METRE
 from pnr.tables.timetable import Timetable
+
+_ENDS_AT_ONCE = 100
+_PARTS = {
+    "minutes": strategies.RIDE,
+    "km": strategies.KM,
+    "wait_minutes": strategies.WAIT,
+    "walk_minutes": strategies.WALK,
+    "transfers": strategies.TRANSFERS,
+    "line": strategies.LINE,
+}
 
 
 def _network(timetable: Timetable) -> strategies.LineNetwork:
@@ -34,12 +44,12 @@ def _network(timetable: Timetable) -> strategies.LineNetwork:
     )
 
 
-class HeadwayRouter:
-    """Lines with headways made ready for searching. It takes and returns the tables that `Router` does."""
+class HeadwayRouter(BaseRouter):
+    """Lines with headways made ready for searching."""
 
     def __init__(self, timetable: Timetable, between_stops: pd.DataFrame, utility: Utility, settings: Transit) -> None:
         assert settings.lines
-        self._lines = timetable.lines
+        self.lines = timetable.lines
         self._longest = settings.longest_minutes
         self._metres_a_minute = utility.costs.walk_kmh / MINUTES_A_METRE
         self._network = _network(timetable)
@@ -51,34 +61,32 @@ class HeadwayRouter:
         start = starts_of(np.searchsorted(places, walks.place), len(places))
         return strategies.Walks(start, np.array(walks.stop, np.int64), np.array(walks.metres / self._metres_a_minute))
 
-    def journeys(
-        self, starts: pd.DataFrame, ends: pd.DataFrame, _window: tuple[int, int], threads: int = 1
-    ) -> pd.DataFrame:
-        """Return the expected journey from each `start` to each `end` in reach. All journeys ride something."""
-        start = np.unique(starts.place.to_numpy(np.int64))
+    def at_stops(self, ends: pd.DataFrame, threads: int) -> tuple[Ints, Floats]:
+        """Return the places that `ends` has walks to, and the journey's parts by such a place, stop and part."""
         end = np.unique(ends.place.to_numpy(np.int64))
-        before = self._walks(starts, start)
         after = self._walks(ends, end)
+        found = np.empty((len(end), len(self._network.arriving_start) - 1, strategies.PARTS))
         progress = Progress("Searching the lines")
 
-        def towards(place: int) -> Floats:
+        def towards(place: int) -> None:
             progress.update(f"{place:,} of {len(end):,} places")
-            at_stops = strategies.strategies_to(self._network, self._changes, after, place, self._weights)
-            return strategies.best_starts(at_stops, before, self._weights.walk)
+            found[place] = strategies.strategies_to(self._network, self._changes, after, place, self._weights)
 
-        found = np.reshape(in_threads(towards, range(len(end)), threads), (len(end), len(start), strategies.PARTS))
-        plain_minutes = found[:, :, strategies.RIDE] + found[:, :, strategies.WAIT] + found[:, :, strategies.WALK]
-        column, row = np.nonzero(plain_minutes <= self._longest)
-        parts = found[column, row].T
-        return pd.DataFrame(
-            {
-                "start": start[row],
-                "end": end[column],
-                "minutes": parts[strategies.RIDE],
-                "km": parts[strategies.KM],
-                "wait_minutes": parts[strategies.WAIT],
-                "walk_minutes": parts[strategies.WALK],
-                "transfers": parts[strategies.TRANSFERS],
-                **main_lines(self._lines, parts[strategies.LINE]),
-            }
-        )
+        in_threads(towards, range(len(end)), threads)
+        return end, found
+
+    def by_best_stop(self, starts: pd.DataFrame, end: Ints, at_stops: Floats) -> Journeys:
+        """Return the journeys from some places, given their walks and what `at_stops` returns."""
+        start = np.unique(starts.place.to_numpy(np.int64))
+        found = strategies.best_starts(at_stops, self._walks(starts, start), self._weights.walk)
+        plain_minutes = found[strategies.RIDE] + found[strategies.WAIT] + found[strategies.WALK]
+        parts = {name: found[part] for name, part in _PARTS.items()}
+        parts["minutes"] = np.where(plain_minutes <= self._longest, parts["minutes"], np.inf)
+        return Journeys(start, end, parts)
+
+    def between(self, starts: pd.DataFrame, ends: pd.DataFrame, _window: tuple[int, int], threads: int, /) -> Journeys:
+        """The lines run alike throughout the window."""
+        blocks = [some for _, some in ends.groupby(ends.place // _ENDS_AT_ONCE)] or [ends]
+        found = [self.by_best_stop(starts, *self.at_stops(some, threads)) for some in blocks]
+        parts = {name: np.hstack([block.parts[name] for block in found]) for name in _PARTS}
+        return Journeys(found[0].start, np.concatenate([block.end for block in found]), parts)

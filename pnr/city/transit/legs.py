@@ -10,7 +10,7 @@ from pnr.city.geo import to_lon_lat, to_map
 from pnr.city.times import Legs, trip_ends
 from pnr.city.transit.headway_router import HeadwayRouter
 from pnr.city.transit.headways import headway_timetable
-from pnr.city.transit.router import Router
+from pnr.city.transit.router import BaseRouter, Router
 from pnr.city.transit.stops import place_stops, walks_to_stops
 from pnr.city.trips import Demand
 from pnr.demand.utility import Utility
@@ -33,9 +33,7 @@ def city_timetable(roads: Roads, settings: Transit) -> Timetable:
     return place_stops(roads, replace(timetable, stops=timetable.stops.assign(lon=lon, lat=lat)))
 
 
-def router_for(
-    timetable: Timetable, between_stops: pd.DataFrame, settings: Transit, utility: Utility
-) -> Router | HeadwayRouter:
+def router_for(timetable: Timetable, between_stops: pd.DataFrame, settings: Transit, utility: Utility) -> BaseRouter:
     """Return what finds journeys on the study's feeds or lines."""
     if settings.lines:
         return HeadwayRouter(timetable, between_stops, utility, settings)
@@ -96,8 +94,10 @@ def timetable_times(
     settings: Transit,
     utility: Utility,
     threads: int,
+    *,
+    only_pickups: bool = False,
 ) -> Legs:
-    """Return the `ride` between sites, `transit` on foot all the way, and the `lines` that run."""
+    """Return the `ride` between sites and, unless `only_pickups`, `transit` on foot all the way and the `lines` run."""
     origins, pickups, dropoffs, destinations = trip_ends(demand, sites)
     router = router_for(timetable, between_stops, settings, utility)
     first, last = map(seconds_of, settings.window)
@@ -108,9 +108,9 @@ def timetable_times(
         found = found.assign(start=starts[key].array.take(found.start), end=ends[key].array.take(found.end))
         return found.rename(columns={"start": names[0], "end": names[1]})
 
+    legs = {"ride": leg(pickups, dropoffs, "site", ("pickup", "dropoff"), settings.transfer_m)}
+    if only_pickups:
+        return legs
     on_foot = leg(origins, destinations, "place", ("origin", "destination"), settings.walk_m)
-    return {
-        "ride": leg(pickups, dropoffs, "site", ("pickup", "dropoff"), settings.transfer_m),
-        "transit": demand.pairs()[["origin", "destination"]].merge(on_foot),
-        "lines": line_service(timetable, settings),
-    }
+    pairs = demand.pairs()[["origin", "destination"]]
+    return legs | {"transit": pairs.merge(on_foot), "lines": line_service(timetable, settings)}

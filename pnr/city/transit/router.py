@@ -1,6 +1,8 @@
 """Mean journeys between places over a window of time."""
 
+from abc import ABC, abstractmethod
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,10 +20,37 @@ def _walks(place: pd.Series, places: int, platform: pd.Series, seconds: pd.Serie
     return scan.Walks(starts_of(place.to_numpy(), places), np.array(platform, np.int64), np.array(seconds, float))
 
 
-def main_lines(lines: pd.DataFrame, positions: Floats) -> dict[str, object]:
-    """Return the label of the `line` that each of some journeys spends longest on, and 1 if that is `rail`."""
-    main = lines.iloc[positions.astype(int)]
-    return {"line": main.line.array, "rail": main.rail.to_numpy(float)}
+class Journeys(NamedTuple):
+    """From some places that are a `start` to some that are an `end`: the `parts`, each by start and end.
+
+    They are `minutes` on board, which are infinite out of reach, `km`, `wait_minutes`, `walk_minutes`, `transfers`, and
+    the position of the `line` that the journey spends longest on.
+    """
+
+    start: Ints
+    end: Ints
+    parts: dict[str, Floats]
+
+
+class BaseRouter(ABC):
+    """Finds journeys on some `lines`. Every table of walks has the `metres` between a `place` and a `stop`."""
+
+    lines: pd.DataFrame
+
+    @abstractmethod
+    def between(self, starts: pd.DataFrame, ends: pd.DataFrame, window: tuple[int, int], threads: int, /) -> Journeys:
+        """Return the mean journeys between places, given their walks. All journeys ride something."""
+
+    def journeys(
+        self, starts: pd.DataFrame, ends: pd.DataFrame, window: tuple[int, int], threads: int = 1
+    ) -> pd.DataFrame:
+        """Return the journeys in reach as a table, with the label of the `line`, and 1 if that is `rail`."""
+        start, end, parts = self.between(starts, ends, window, threads)
+        column, row = np.nonzero(np.isfinite(parts["minutes"].T))
+        table = pd.DataFrame({"start": start[row], "end": end[column]})
+        table = table.assign(**{part: values[row, column] for part, values in parts.items()})
+        main = self.lines.iloc[table.line.to_numpy(int)]
+        return table.assign(line=main.line.array, rail=main.rail.to_numpy(float))
 
 
 def _hops(timetable: Timetable, tail: Ints, head: Ints) -> scan.Hops:
@@ -37,11 +66,11 @@ def _hops(timetable: Timetable, tail: Ints, head: Ints) -> scan.Hops:
     return scan.Hops(*(column[order] for column in columns))
 
 
-class Router:
-    """A timetable made ready for scanning. Every table of walks has the `metres` between a `place` and a `stop`."""
+class Router(BaseRouter):
+    """A timetable made ready for scanning."""
 
     def __init__(self, timetable: Timetable, between_stops: pd.DataFrame, utility: Utility) -> None:
-        self._lines = timetable.lines
+        self.lines = timetable.lines
         self._speed = utility.costs.walk_kmh / 3.6
         ride, wait, walk, transfer_minutes = utility.journey_weights
         self._weights = scan.Weights(ride, wait, walk, 60 * transfer_minutes)
@@ -63,13 +92,8 @@ class Router:
         places, number = np.unique(walks.place.to_numpy(np.int64), return_inverse=True)
         return places, _walks(pd.Series(number), len(places), walks.platform, np.ceil(walks.metres / self._speed))
 
-    def journeys(
-        self, starts: pd.DataFrame, ends: pd.DataFrame, window: tuple[int, int], threads: int = 1
-    ) -> pd.DataFrame:
-        """Return the mean journey from each `start` to each `end` that it can reach. All journeys ride something.
-
-        Travellers set out in the middle of each minute of the window.
-        """
+    def between(self, starts: pd.DataFrame, ends: pd.DataFrame, window: tuple[int, int], threads: int, /) -> Journeys:
+        """Travellers set out in the middle of each minute of the window."""
         start, before = self._to_platforms(starts, self._closed.stay_to)
         end, after = self._to_platforms(ends, self._closed.stay_from)
         runs = int(np.max(self._hops.run, initial=0)) + 1
@@ -84,21 +108,17 @@ class Router:
             last_walk[after.platform[own]] = after.seconds[own]
             profiles = scan.profiles_to(self._hops, self._changes, self._weights, last_walk, runs)
             return scan.mean_journeys(
-                profiles, self._hops.leave, before, self._weights, first + 30.0, minutes, len(self._lines)
+                profiles, self._hops.leave, before, self._weights, first + 30.0, minutes, len(self.lines)
             )
 
         means = np.reshape(in_threads(towards, range(len(end)), threads), (len(end), len(start), scan.PARTS))
-        column, row = np.nonzero(np.isfinite(means[:, :, scan.RIDE]))
-        parts = means[column, row].T
-        return pd.DataFrame(
-            {
-                "start": start[row],
-                "end": end[column],
-                "minutes": parts[scan.RIDE] / 60,
-                "km": parts[scan.KM],
-                "wait_minutes": parts[scan.WAIT] / 60,
-                "walk_minutes": parts[scan.WALK] / 60,
-                "transfers": parts[scan.TRANSFERS],
-                **main_lines(self._lines, parts[scan.LINE]),
-            }
-        )
+        means = means.T
+        parts = {
+            "minutes": np.where(np.isfinite(means[scan.RIDE]), means[scan.RIDE] / 60, np.inf),
+            "km": means[scan.KM],
+            "wait_minutes": means[scan.WAIT] / 60,
+            "walk_minutes": means[scan.WALK] / 60,
+            "transfers": means[scan.TRANSFERS],
+            "line": means[scan.LINE],
+        }
+        return Journeys(start, end, parts)

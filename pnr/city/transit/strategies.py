@@ -205,14 +205,21 @@ def strategies_to(network: LineNetwork, changes: Walks, ends: Walks, end: int, w
 
 @kernel
 def best_starts(at_stops: Floats, starts: Walks, walk_weight: float) -> Floats:
-    """Return the parts of each place's journey, by way of its best stop."""
-    found = np.full((len(starts.start) - 1, PARTS), np.inf)
-    for place in range(len(found)):
-        for walk in range(starts.start[place], starts.start[place + 1]):
-            cost = at_stops[starts.stop[walk], COST] + walk_weight * starts.minutes[walk]
-            if cost < found[place, COST]:
-                for part in range(PARTS):
-                    found[place, part] = at_stops[starts.stop[walk], part]
-                found[place, COST] = cost
-                found[place, WALK] += starts.minutes[walk]
+    """Return the journeys by part, place and end, by way of each place's best stop. `at_stops` goes by end first."""
+    found = np.zeros((PARTS, len(starts.start) - 1, len(at_stops)))
+    for end, parts in enumerate(at_stops):
+        for place in range(len(starts.start) - 1):
+            least = np.inf
+            best = -1
+            for walk in range(starts.start[place], starts.start[place + 1]):
+                cost = parts[starts.stop[walk], COST] + walk_weight * starts.minutes[walk]
+                if cost < least:
+                    least = cost
+                    best = walk
+            if best < 0:
+                found[RIDE, place, end] = np.inf
+                continue
+            for part in range(RIDE, PARTS):
+                found[part, place, end] = parts[starts.stop[best], part]
+            found[WALK, place, end] += starts.minutes[best]
     return found

@@ -42,14 +42,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def _with_added_sites(instance: "Instance", folder: Path, listed: "TableFile") -> "Instance":
     """A study's results also hold its roads and timetable, on which a list's own sites get their travel times."""
     from pnr.readers.site_ids import read_added_sites
-    from pnr.study.added_sites import instance_with
+    from pnr.study.added_sites import market_with, sites_with
     from pnr.study.finished import FinishedStudy
     from pnr.study.publication import SETTINGS
 
     results = Path(os.path.normpath(folder / ".."))
     if folder.absolute().name != "instance" or not (results / SETTINGS).is_file():
         return instance
-    return instance_with(FinishedStudy(results), read_added_sites(listed, instance.sites.site))
+    finished = FinishedStudy(results)
+    return market_with(finished, sites_with(finished, read_added_sites(listed, instance.sites.site))).instance
 
 
 def _print(result: "Evaluation", sites: list[str], has_options: bool) -> None:

@@ -9,10 +9,9 @@ from scipy.stats import norm, qmc
 from pnr.demand.choice import NestedLogit
 from pnr.demand.expected_use import (
     DEVIATIONS,
-    ERRORS,
-    Response,
     multiples,
     response_table,
+    responses,
     station_numbers,
     with_errors,
 )
@@ -48,11 +47,11 @@ def _drawn_minutes(market: Market, plan: Solution, settings: Forecasting, seed: 
         # All lots then rise and fall together, and so take no riders from one another.
         minutes -= np.log(shared)[:, None] / market.choice.theta
         shared = np.ones(DRAWS)
-    for pickup, rows in table.groupby("pickup"):
-        place = options.pickups.get_loc(pickup)
-        response = Response(rows)
+    for errors, response in responses(table):
+        place = options.pickups.get_loc(errors.pickup)
         if response.is_served:
-            drawn = multiples(deviations[:, station[place]], *rows[ERRORS].iloc[0]) * (1 if counted[pickup] else shared)
+            drawn = multiples(deviations[:, station[place]], errors.demand_low, errors.demand_high, errors.demand_least)
+            drawn *= 1 if counted[errors.pickup] else shared
             minutes[:, place] += response.minutes_for(drawn, options.minutes[option[options.pickup[option] == place]])
     return minutes
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -156,7 +157,21 @@ def _lot_table(today: Today, evidence: Evidence, constants: Constants, choice: N
     }
     table = pd.DataFrame(columns, today.lots.index).reindex(today.open.index, fill_value=0.0)
     table["counted"] = today.open["count"].notna()
-    return today.open[["count", "capacity", "spaces", "served"]].join(table).rename_axis("site")
+    return today.open[["count", "full_at", "capacity", "spaces", "served"]].join(table).rename_axis("site")
+
+
+def _of_the_lots(today: Today, evidence: Evidence, constants: Constants, choice: NestedLogit) -> dict[str, Any]:
+    """Return the fields of a `Forecast` that rest on the lots' constants."""
+    lots = _lot_table(today, evidence, constants, choice)
+    observed = lots[lots.counted].reset_index().assign(scenario=today.instance.scenarios.scenario.iloc[0])
+    observed = observed.rename(columns={"count": "observed", "riders": "fitted"})
+    origins = {"origin": today.instance.trips.origin.unique(), "minutes": constants.origin_terms / choice.per_minute}
+    return {
+        "lots": lots,
+        "fit": observed[["site", "scenario", "observed", "before", "fitted"]],
+        "origins": pd.DataFrame(origins),
+        "lot_error": constants.lot_error,
+    }
 
 
 def _covariance(fit: Estimate) -> pd.DataFrame:
@@ -214,10 +229,6 @@ def fit_counts(
     )
     notes = remarks.guesses(today.open) + earlier_fit + remarks.fixed_weights(values, whole_access=whole_access)
     notes += remarks.omissions(instance, counts, today.open, today.lots.index[constants.unmet], scenario)
-    lots = _lot_table(today, evidence, constants, choice)
-    observed = lots[lots.counted].reset_index().assign(scenario=scenario)
-    observed = observed.rename(columns={"count": "observed", "riders": "fitted"})
-    origins = {"origin": today.instance.trips.origin.unique(), "minutes": constants.origin_terms / choice.per_minute}
     forecast = Forecast(
         theta=choice.theta,
         nest=choice.nest,
@@ -226,20 +237,32 @@ def fit_counts(
         constant_minutes=changes[CONSTANT],
         theta_error=float(values.error["theta"]) if "theta" in prior.free else None,
         constant_error=float(np.sqrt(fit.covariance[-1, -1]) / choice.theta),
-        fit=observed[["site", "scenario", "observed", "before", "fitted"]],
         wait=start.wait,
         scenario=scenario,
         given=Tastes(**{name: start.given[name] for name in _TASTES}, constant_minutes=start.wait),
         values=values,
         covariance=_covariance(fit),
-        lots=lots,
         held_out=held_out,
         year=year,
         warnings=tuple(warnings),
         changes=changes,
-        origins=pd.DataFrame(origins),
-        lot_error=constants.lot_error,
+        **_of_the_lots(today, evidence, constants, choice),
     )
     later = later[later.scenario == scenario]
     later, later_notes = forecast_later(today.instance, forecast, constants.size, later, sites)
     return replace(forecast, later=later, notes=(*warnings, *notes, *later_notes))
+
+
+def with_new_constants(fit: Forecast, instance: Instance, keep: Collection[str]) -> Forecast:
+    """Return a fit whose lots meet their counts again, on an instance whose minutes have moved a little.
+
+    Its coefficients stay, and so do its tests, which must not see the counts that the move rests on.
+    """
+    start = start_of(instance, NestedLogit(fit.given.theta, fit.given.nest, fit.wait))
+    values = {name: start.given[name] + change for name, change in fit.changes.items()}
+    values |= {"theta": fit.theta, "nest": fit.nest}
+    counted = fit.lots[fit.lots.counted].reset_index()
+    counts = counted[["site", "full_at"]].assign(riders=counted["count"], scenario=fit.scenario)
+    today, evidence = counted_lots(instance, counts, start, fit.scenario or "", fit.lots.index)
+    constants = find_constants(today, evidence, values, sized="size" not in keep, tolerance=_FINAL_TOLERANCE)
+    return replace(fit, **_of_the_lots(today, evidence, constants, fit.choice))

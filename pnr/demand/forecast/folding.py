@@ -20,6 +20,7 @@ from pnr.demand.forecast.today import station_terms
 from pnr.demand.market import Market
 from pnr.demand.minutes import Minutes, minutes_of, weighted_sum, with_minutes
 from pnr.settings.forecast import Forecasting
+from pnr.support.ids import looked_up
 from pnr.tables.instance import Instance
 
 # The spaces of the stations that the default size effect was fitted on.
@@ -71,7 +72,7 @@ def with_lot_minutes(instance: Instance, by_pickup: pd.Series) -> Instance:
     """Return the instance with more minutes at some pickups."""
     if not by_pickup.any():
         return instance
-    added = instance.access.pickup.map(by_pickup).astype(float).fillna(0.0)
+    added = np.nan_to_num(looked_up(instance.access.pickup, by_pickup))
     access = instance.access.assign(lot_minutes=instance.access.get("lot_minutes", 0.0) + added)
     return with_minutes(instance, Minutes(access=added), access=access)
 

@@ -13,7 +13,7 @@ from pnr.demand.forecast import folding
 from pnr.demand.forecast.validation import Score, called_full, error_of, score
 from pnr.demand.utility import CONSTANT
 from pnr.settings.forecast import Forecasting
-from pnr.tables.instance import Instance
+from pnr.tables.instance import Instance, with_own_tables
 
 
 @dataclass(frozen=True)
@@ -80,11 +80,19 @@ class Calibration:
             instance: the one that was fitted, or one built alike, such as with another fare.
             theta: if given, all minutes are scaled so that this θ acts as the fitted one.
         """
-        instance = folding.scaled(
-            self._with_values(folding.without_forecast(instance)), self.theta / (theta or self.theta)
-        )
-        choice = replace(self.choice, theta=theta or self.theta)
-        return folding.on_expected_use(instance, choice, self.scenario, self.errors(instance.coefficients.forecasting))
+        return as_planned(self, with_fitted_values(self, instance), theta)
+
+
+def with_fitted_values(fit: Calibration, instance: Instance) -> Instance:
+    """Return the instance whose lots draw their median demand under a fit. This is the first half of `applied`."""
+    return fit._with_values(folding.without_forecast(instance))
+
+
+def as_planned(fit: Calibration, instance: Instance, theta: float | None) -> Instance:
+    """Return an instance `with_fitted_values` as plans see it. This is the second half of `applied`."""
+    instance = folding.scaled(instance, fit.theta / (theta or fit.theta))
+    choice = replace(fit.choice, theta=theta or fit.theta)
+    return folding.on_expected_use(instance, choice, fit.scenario, fit.errors(instance.coefficients.forecasting))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -154,7 +162,7 @@ class Forecast(Calibration):
         of_neighbours = folding.catchment_minutes(instance, self.choice, self.scenario, self.origins)
         instance = folding.with_lot_minutes(instance, served.minutes.combine_first(of_neighbours))
         errors = served[[*ERRORS, "counted"]].reindex(instance.sites.site).set_axis(instance.sites.index)
-        return replace(instance, sites=instance.sites.assign(**errors))
+        return with_own_tables(instance, sites=instance.sites.assign(**errors))
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `pnr calibrate` writes."""

@@ -18,7 +18,7 @@ from pnr.demand.other_modes import either_mode, transit_minutes
 from pnr.demand.utility import CONSTANT
 from pnr.support.arrays import Flags, Floats
 from pnr.support.matrices import as_matrix
-from pnr.tables.instance import Instance
+from pnr.tables.instance import Instance, in_scenario
 
 # The values of `theta`, `nest` and each attribute's coefficient.
 Values = Mapping[str, float]
@@ -50,7 +50,7 @@ class Today:
         wait: float,
         options: Mapping[str, str] | None = None,
     ) -> None:
-        self.instance = instance = instance.only(scenario) if len(instance.scenarios) > 1 else instance
+        self.instance = instance = in_scenario(instance, scenario)
         self.given = given
         self._wait = wait
         self.market = Market(instance, NestedLogit(given["theta"], given["nest"], wait))

@@ -121,7 +121,7 @@ def _classes(nodes: pd.DataFrame, links: pd.DataFrame) -> np.ndarray:
     zones = nodes.node[~nodes.through]
     classes = links.type.fillna("road").to_numpy(object)
     if links.type.nunique() <= 1:
-        classes = np.where((links.to + "-" + links["from"]).isin(links.link), "two-way", "one-way")
+        classes = np.where((links.to + "-" + links["from"]).astype(object).isin(links.link), "two-way", "one-way")
     return np.where(links["from"].isin(zones) | links.to.isin(zones), "connector", classes)
 
 
@@ -135,8 +135,9 @@ def _off_road(links: pd.DataFrame, settings: EmmeRoads) -> Iterator[tuple[str, F
         if unused := set(letters) - set(mode):
             raise InputError(f'roads.emme.{name}_modes: no line has the mode "{min(unused)}". Remove it.')
         either_way = pd.concat([segments["from"] + "-" + segments.to, segments.to + "-" + segments["from"]])
+        link = links.link.astype(object)
         own = np.tile(np.isin(mode, list(letters)), 2)
-        yield name, (links.link.isin(either_way[own].unique()) & ~links.link.isin(either_way[~own].unique())).to_numpy()
+        yield name, (link.isin(either_way[own].unique()) & ~link.isin(either_way[~own].unique())).to_numpy()
 
 
 def read_emme_roads(settings: RoadSettings) -> Roads:

@@ -24,15 +24,21 @@ class Results:
     roads: PreparedRoads
 
 
+def _corrects_merging(study: CityStudy) -> bool:
+    return study.merging.corrected and not study.destination_areas
+
+
 def fit(study: CityStudy) -> Fit | None:
-    """Return the fit of the choice model, if the study has observations."""
-    if study.calibration is None:
-        return None
-    return job(stages.calibrate)(
-        instance=city.uncalibrated_instance(study),
-        sites=city.sites(study),
-        observed=study.calibration,
-        choice=study.choice,
+    """Return the fit of the choice model to any observations, with the corrections of any merged zones."""
+    built = city.uncalibrated_instance(study)
+    observed = study.calibration
+    fitted = None
+    if observed:
+        fitted = job(stages.calibrate)(instance=built, sites=city.sites(study), observed=observed, choice=study.choice)
+    if not _corrects_merging(study):
+        return fitted
+    return job(stages.correct_merging)(
+        instance=built, zones=city.all_zones(study), fit=fitted, observed=observed, choice=study.choice
     )
 
 
@@ -42,7 +48,8 @@ def instance(study: CityStudy, other_fit: Fit | None = None) -> CityInstance:
     fitted = other_fit or fit(study)
     if not (fitted or (study.has_options and (study.forecast.adjusts_lots or study.sites.station_m))):
         return built
-    return job(stages.apply_calibration)(instance=built, fit=fitted, choice=study.choice)
+    zones = city.all_zones(study) if _corrects_merging(study) else None
+    return job(stages.apply_calibration)(instance=built, fit=fitted, choice=study.choice, zones=zones)
 
 
 def results(study: CityStudy) -> Results:

@@ -1,4 +1,4 @@
-"""What the stage of the instance takes."""
+"""What the stages of the instance take."""
 
 from __future__ import annotations
 
@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from pnr.topics.city.results import PreparedTrips, TravelTimes
+    from pnr.settings.model import Costs, Limits
+    from pnr.topics.city.results import PreparedSites, PreparedTrips, TravelTimes
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,3 +19,14 @@ class ScenarioInputs:
     trip_factor: float
     trips: PreparedTrips
     times: TravelTimes
+
+
+@dataclass(frozen=True, kw_only=True)
+class ZoneInputs:
+    """One `scenario` of a region, with what prices it between all zones."""
+
+    scenario: ScenarioInputs
+    journeys: TravelTimes | None
+    sites: PreparedSites
+    costs: Costs
+    limits: Limits

@@ -1,18 +1,23 @@
 """The scenario-weighted instance."""
 
+from dataclasses import replace
+
 import shapely
 
 from pnr.city import costs as generalised
 from pnr.city.congested import with_congested_km
+from pnr.city.extension import extended, stand_alone
 from pnr.city.geo import outline
 from pnr.city.plausibility import check_parking
 from pnr.city.reach import why_no_route
+from pnr.city.region.costs import AllZones
 from pnr.settings.forecast import Forecasting
 from pnr.settings.inputs import Area
 from pnr.settings.model import Costs, Limits
 from pnr.settings.options import Offer
 from pnr.tables.instance import Instance
-from pnr.topics.city.arguments import ScenarioInputs
+from pnr.topics.city.added import legs_of, sites_to_add
+from pnr.topics.city.arguments import ScenarioInputs, ZoneInputs
 from pnr.topics.city.results import CityInstance, PreparedRoads, PreparedSites
 
 
@@ -24,6 +29,16 @@ def loaded_scenarios(scenarios: list[ScenarioInputs]) -> list[generalised.Scenar
         )
         for scenario in scenarios
     ]
+
+
+def loaded_zones(inputs: ZoneInputs) -> AllZones:
+    """Return a region's scenario between all its zones."""
+    scenario = inputs.scenario
+    assert scenario.trips.region
+    legs = (inputs.journeys.full if inputs.journeys else {}) | scenario.times.full
+    sites = inputs.sites.sites
+    pickups = sites[sites.role == "pickup"]
+    return AllZones(scenario.trips.region, legs, pickups, inputs.costs, inputs.limits, scenario.trip_factor)
 
 
 def with_congested_area(
@@ -53,12 +68,22 @@ def build_instance(
     offer: Offer | None = None,
     congested_area: Area | None = None,
     roads: PreparedRoads | None = None,
+    earlier: CityInstance | None = None,
 ) -> CityInstance:
+    """Given this job's `earlier` result, added sites are priced by themselves if they can be. The fates then stay."""
     loaded = loaded_scenarios(scenarios)
-    check_parking(scenarios[0].trips.demand.places, costs.value_of_time)
-    supply = generalised.supply_of(loaded, sites.sites, costs, limits, offer) if offer else None
-    instance = generalised.build_instance(loaded, sites.sites, costs, limits, supply, forecasting)
+    table = sites.sites
+    if not (earlier and offer and stand_alone(table[table.site.isin(sites.added)], table, costs, offer)):
+        earlier = None
+        check_parking(scenarios[0].trips.demand.places, costs.value_of_time)
+    else:
+        table = sites_to_add(sites)
+        loaded = [replace(scenario, legs=legs_of(scenario.legs, table.site)) for scenario in loaded]
+    supply = generalised.supply_of(loaded, table, costs, limits, offer) if offer else None
+    instance = generalised.build_instance(loaded, table, costs, limits, supply, forecasting)
     instance = with_congested_area(instance, scenarios, sites, congested_area, roads)
+    if earlier:
+        return CityInstance(instance=extended(earlier.instance, instance), fates=earlier.fates)
     served = generalised.has_route(instance)
     return CityInstance(
         instance=instance,

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from pnr.demand.utility import site_columns, steering
 from pnr.settings.scenarios import Conditions, Matrices, Scenario
-from pnr.topics.city.arguments import ScenarioInputs
+from pnr.topics.city.arguments import ScenarioInputs, ZoneInputs
 from pnr.topics.job import Deferred, job
 from pnr.topics.settings import CityStudy
 
@@ -145,6 +145,19 @@ def scenarios(study: CityStudy) -> list[ScenarioInputs]:
             times=travel_times(study, scenario),
         )
         for scenario in study.scenarios
+    ]
+
+
+def all_zones(study: CityStudy) -> list[ZoneInputs]:
+    return [
+        ZoneInputs(
+            scenario=inputs,
+            journeys=journeys(study, scenario),
+            sites=sites(study),
+            costs=study.costs,
+            limits=study.limits,
+        )
+        for scenario, inputs in zip(study.scenarios, scenarios(study), strict=True)
     ]
 
 

@@ -38,12 +38,14 @@ class PreparedTrips(Result):
 class PreparedSites(Result):
     """The `sites`, and the `landmarks` that name them and give the map its bearings.
 
-    `left_out` has the ids and names of the listed sites that are off the map.
+    `left_out` has the ids and names of the listed sites that are off the map. `added` has the ids of the last
+    sites, if they are pickups that were added to a finished study.
     """
 
     sites: pd.DataFrame
     landmarks: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=["kind", "name", "shape"]))
     left_out: tuple[str, ...] = ()
+    added: tuple[str, ...] = ()
 
 
 @result

@@ -168,7 +168,7 @@ class CitySettings(Study):
         if self.area and self.areas:
             yield "area and areas exclude each other. Keep one."
         if self.destination_areas:
-            if self.merging != Merging():
+            if self.merging != Merging(corrected=self.merging.corrected):
                 yield "merging: zones are merged only in a study with no area. Remove merging."
             return
         if self.runs_shuttles or self.mixes_services:

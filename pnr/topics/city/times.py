@@ -10,6 +10,7 @@ from pnr.city.times import TRANSIT_RIDE, road_times
 from pnr.readers.sites import STOP
 from pnr.settings.inputs import Zones
 from pnr.settings.scenarios import Conditions
+from pnr.topics.city.added import joined, sites_to_add
 from pnr.topics.city.results import (
     PreparedRoads,
     PreparedSites,
@@ -30,11 +31,13 @@ def build_travel_times(
     journeys: TravelTimes | None = None,
     records: RecordedSpeeds | None = None,
     lines: bool = False,
+    earlier: TravelTimes | None = None,
     threads: int = 1,
 ) -> TravelTimes:
+    """Given this job's `earlier` result, only the added sites are routed."""
     network = roads.roads
     demand = trips.demand
-    candidates = sites.sites
+    candidates = sites_to_add(sites) if earlier else sites.sites
     notes = list[str]()
     by_timetable = journeys.legs if journeys else {}
     recorded = records.of(scenario) if records else None
@@ -49,13 +52,14 @@ def build_travel_times(
         if skims:
             full = skimmed_matrices(skims, region, pickups, speed)
         else:
-            full = road_matrices(roads_under(network, conditions, scenario, recorded), region, pickups, threads)
+            network = roads_under(network, conditions, scenario, recorded)
+            full = road_matrices(network, region, pickups, threads, car=not earlier)
         legs = merged_drives(region, full, pickups) | merged_journeys(region, full, pickups)
     elif skims:
         legs = matrix_times(network, demand, candidates, skims, speed, threads, lines=lines)
     else:
         network = roads_under(network, conditions, scenario, recorded)
-        legs = road_times(network, demand, candidates, threads, lines=lines)
+        legs = road_times(network, demand, candidates, threads, lines=lines, only_pickups=bool(earlier))
     if journeys:
         notes += journeys.notes
         if conditions.speeds or conditions.close or conditions.observed_speeds or records:
@@ -65,4 +69,4 @@ def build_travel_times(
     for name in legs.keys() & {"ride", TRANSIT_RIDE}:
         if (is_no_ride := legs[name].dropoff == legs[name].pickup + STOP).any():
             legs[name] = legs[name][~is_no_ride].reset_index(drop=True)
-    return TravelTimes(legs=legs, full=full, recorded=recorded, notes=tuple(notes))
+    return joined(earlier, TravelTimes(legs=legs, full=full, recorded=recorded, notes=tuple(notes)), sites)

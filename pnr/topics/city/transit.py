@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from pnr.city.region.merging import merged_journeys
-from pnr.city.region.times import journey_matrices
+from pnr.city.region.times import FullLegs, journey_matrices
 from pnr.city.times import TRANSIT_RIDE
 from pnr.city.transit.legs import (
     city_timetable,
@@ -17,6 +17,7 @@ from pnr.city.transit.stops import stations_of, walks_to_stops
 from pnr.demand.utility import Utility
 from pnr.settings.inputs import Transit
 from pnr.settings.model import Costs
+from pnr.topics.city.added import joined, sites_to_add
 from pnr.topics.city.results import (
     PreparedRoads,
     PreparedSites,
@@ -45,22 +46,38 @@ def build_journeys(
     suspend: list[str],
     costs: Costs,
     lines: bool = False,
+    earlier: TravelTimes | None = None,
     threads: int = 1,
 ) -> TravelTimes:
+    """Given this job's `earlier` result, only the added sites are routed."""
     network = roads.roads
-    candidates = sites.sites
+    candidates = sites_to_add(sites) if earlier else sites.sites
     utility = Utility(costs)
     running = without_lines(timetable.timetable, suspend)
+    full: FullLegs = {}
     if region := trips.region:
-        pickups = candidates[candidates.role == "pickup"]
-        notes = (*running.notes, *stranded_sites(network, pickups, running, settings))
+        candidates = candidates[candidates.role == "pickup"]
         router = router_for(running, timetable.walks, settings, utility)
-        full = journey_matrices(network, region, pickups, running, router, settings, threads)
-        legs = merged_journeys(region, full, pickups, utility, running.lines.line)
-        return TravelTimes(legs=legs | {"lines": line_service(running, settings)}, full=full, notes=notes)
-    legs = timetable_times(network, trips.demand, candidates, running, timetable.walks, settings, utility, threads)
-    if lines:
+        known = earlier.full if earlier else None
+        full = journey_matrices(network, region, candidates, running, router, settings, threads, known)
+        legs = merged_journeys(region, full, candidates, utility, running.lines.line)
+        legs["lines"] = line_service(running, settings)
+    else:
+        legs = timetable_times(
+            network,
+            trips.demand,
+            candidates,
+            running,
+            timetable.walks,
+            settings,
+            utility,
+            threads,
+            only_pickups=bool(earlier),
+        )
+    notes = running.notes
+    if lines and not region:
         # The leg `ride` is then a shuttle's, and a site needs no stop.
         legs[TRANSIT_RIDE] = legs.pop("ride")
-        return TravelTimes(legs=legs, notes=running.notes)
-    return TravelTimes(legs=legs, notes=(*running.notes, *stranded_sites(network, candidates, running, settings)))
+    elif not earlier:
+        notes = (*notes, *stranded_sites(network, candidates, running, settings))
+    return joined(earlier, TravelTimes(legs=legs, full=full, notes=notes), sites)

@@ -26,7 +26,7 @@ def _basis(best: CityPlan) -> str:
         if known and (forecast.lots.served & ~forecast.lots.counted & forecast.lots.spaces.notna()).any():
             basis += f", and {known.error:.0%} for an existing lot with known spaces but no count"
         return basis
-    if fit:
+    if fit and not fit.calibration.fit.empty:
         return "how lots differ elsewhere, around today's observed riders, as no count could test the forecast"
     if best.study.costs.coefficients:
         return "how regions and lots differ elsewhere, with no local count behind it"

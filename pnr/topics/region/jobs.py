@@ -29,16 +29,10 @@ def results(study: CityStudy) -> Results | None:
     if study.destination_areas:
         return None
     scores = [
-        job(stages.score_full_zones, scenario.name)(
-            plan=plans.recommended(study),
-            instance=calibration.instance(study),
-            scenario=inputs,
-            journeys=city.journeys(study, scenario),
-            sites=city.sites(study),
-            costs=study.costs,
-            limits=study.limits,
+        job(stages.score_full_zones, zones.scenario.name)(
+            plan=plans.recommended(study), instance=calibration.instance(study), zones=zones
         )
-        for scenario, inputs in zip(study.scenarios, city.scenarios(study), strict=True)
+        for zones in city.all_zones(study)
     ]
     return Results(city.trips(study), scores)
 

@@ -31,18 +31,21 @@ def sections(study: CityStudy, results: Results | None) -> Iterator[Section]:
     origins = region.origins
     destinations = region.destinations
     by_lot = (lots.full_plan - lots.merged_plan).abs().sum() / (lots.merged_plan.sum() or 1)
+    corrected = ", whose minutes are corrected against all the zones" if study.merging.corrected else ""
+    remedy = "Raise merging.origins and merging.destinations" if corrected else "Set merging.corrected: true"
     blocks: list[Block] = [
         f"Trips in the study start in {counted(len(origins), 'zone')} and end in {len(destinations):,}. The solver, "
         f"its proof and the other sections see them merged into {counted(origins.group.nunique(), 'origin')} and "
-        f"{counted(destinations.group.nunique(), 'destination')}. On all the zones, with the same choice model and "
-        f"lots that fill, the plan draws {amount(totals.full['With the plan'])} riders, against "
-        f"{amount(totals.merged['With the plan'])} on the merged ones. Lot by lot, the two differ by {by_lot:.1%}."
+        f"{counted(destinations.group.nunique(), 'destination')}{corrected}. On all the zones, with the same "
+        f"choice model and lots that fill, the plan draws {amount(totals.full['With the plan'])} riders, "
+        f"against {amount(totals.merged['With the plan'])} on the merged ones. "
+        f"Lot by lot, the two differ by {by_lot:.1%}."
     ]
     if abs(difference := totals.difference["Gain"]) > _TOO_COARSE:
         blocks.append(
             Caution(
                 f"On all the zones the plan gains {abs(difference):.0%} {'more' if difference > 0 else 'fewer'} riders "
-                "than on the merged ones. Raise merging.origins and merging.destinations."
+                f"than on the merged ones. {remedy}."
             )
         )
     shown: Shown = {

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 else:
     stages = Deferred("pnr.topics.sweeps.stages")
 
+_OF_THE_MODEL = ("choice", "calibration", "merging")
+
 
 @dataclass(frozen=True)
 class Results:
@@ -33,7 +35,7 @@ def varied(study: CityStudy, values: dict[str, Any]) -> tuple[CityStudy, Fit | N
     changes = changes_of(study, values)
     other = variant(study, changes)
     # Only a change to the model is fitted again, and on today's city: a new fit would cancel a change of fare.
-    today = variant(study, {steps: value for steps, value in changes.items() if steps[0] in ("choice", "calibration")})
+    today = variant(study, {steps: value for steps, value in changes.items() if steps[0] in _OF_THE_MODEL})
     if today.calibration and today.has_options and ("choice", "nest") in changes:
         today = today.model_copy(update={"calibration": today.calibration.keeping("nest")})
     fit = calibration.fit(plans.at_theta(today, today.choice.theta) if ("choice", "theta") in changes else today)

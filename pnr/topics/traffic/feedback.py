@@ -17,7 +17,7 @@ from pnr.settings.options import Offer
 from pnr.support.arrays import Floats
 from pnr.support.errors import located
 from pnr.support.progress import log
-from pnr.topics.calibration.stages import Fit, calibration_of
+from pnr.topics.calibration.stages import Fit, calibrated
 from pnr.topics.city.arguments import ScenarioInputs
 from pnr.topics.city.instance import loaded_scenarios, with_congested_area
 from pnr.topics.traffic.arguments import PlannedCity, RoadScenario
@@ -78,7 +78,7 @@ def feed_back_congestion(
         loaded = [_congested(city, scenario, minutes.get(scenario.name), threads) for scenario in scenarios]
         instance = generalised.build_instance(loaded, city.sites.sites, city.costs, limits, supply, forecasting)
         instance = with_congested_area(instance, scenarios, city.sites, congested_area, city.roads)
-        instance = calibration_of(fit, city.choice).applied(instance, logit.theta)
+        instance = calibrated(instance, fit, city.choice, logit.theta)
         before = plan
         with located("solve"):
             plan = best_plan(instance, logit, solver, city.seed, threads, or_nothing=False)

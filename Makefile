@@ -37,7 +37,7 @@ docs: install
 site: install
 	.venv/bin/zensical build --clean --strict
 
-BENCHMARKS ?= forecast location options max_capture assignment sizing reliability travel_times speed_records region_scaling solvers startup studies
+BENCHMARKS ?= forecast location options max_capture assignment sizing reliability travel_times speed_records region_scaling solvers studies explore
 benchmark: install
 	.venv/bin/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable ".[benchmark]"
 	for name in $(BENCHMARKS); do .venv/bin/python -m benchmarks.$$name || exit; done

@@ -8,10 +8,11 @@ from pathlib import Path
 from benchmarks.harness import ROOT
 
 FIRST_RELEASE = "5b489db"
+LAST_RELEASE = "cfda9ae"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--commit", default=FIRST_RELEASE, help=f"default: {FIRST_RELEASE}")
+    parser.add_argument("--commit", default=LAST_RELEASE, help=f"default: {LAST_RELEASE}")
     parser.add_argument("--tree", type=Path, help="a folder that holds that commit already")
 
 

@@ -1,11 +1,16 @@
 """How long the what-if page waits for an answer, over HTTP, beside scoring the same plan from the instance's files.
 
-Name the results of finished studies, or take results/lyon and results/seattle.
+Name studies of `config/`, or take Lyon and Seattle. One that is not in `results/` is run first. An earlier commit's own
+benchmark then does the same.
 """
 
 import argparse
+import os
 import random
 import statistics
+import subprocess
+import sys
+import tempfile
 import threading
 import time
 from collections import defaultdict
@@ -15,7 +20,9 @@ from typing import Any
 import requests
 
 import pnr
-from benchmarks.harness import measure, print_table
+from benchmarks import earlier
+from benchmarks.harness import ROOT, measure, print_table
+from benchmarks.studies import run_study
 from pnr.explore.app import build_app, listen
 from pnr.explore.explorer import Explorer
 from pnr.explore.optimiser import Optimiser
@@ -102,10 +109,30 @@ def _row(results: Path, cpu: bool) -> dict[str, object]:
     }
 
 
-if __name__ == "__main__":
+def _results(tree: Path, name: str) -> Path:
+    results = tree / "results" / name
+    return (
+        results
+        if (results / "report.html").exists()
+        else run_study(tree / "config" / f"{name}.yaml", tree, tree).results
+    )
+
+
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("results", nargs="*", type=Path, default=[Path("results/lyon"), Path("results/seattle")])
+    parser.add_argument("names", nargs="*", metavar="NAME", default=["lyon", "seattle"])
     parser.add_argument("--cpu", action="store_true", help="count CPU seconds, for a machine that is busy")
-    arguments = parser.parse_args()
-    rows = [_row(results, arguments.cpu) for results in arguments.results]
-    print_table(f"The what-if page, in {'CPU ' if arguments.cpu else ''}seconds", rows)
+    earlier.add_arguments(parser)
+    options = parser.parse_args()
+    rows = [_row(_results(ROOT, name), options.cpu) for name in options.names]
+    print_table(f"The what-if page, in {'CPU ' if options.cpu else ''}seconds", rows)
+    with tempfile.TemporaryDirectory() as scratch:
+        tree = earlier.tree_of(options, scratch)
+        arguments = [*(str(_results(tree, name)) for name in options.names), *["--cpu"] * options.cpu]
+        print(f"\nUnder {options.commit}:", flush=True)
+        environment = os.environ | {"PYTHONPATH": str(tree)}
+        subprocess.run([sys.executable, "-m", "benchmarks.explore", *arguments], cwd=tree, env=environment, check=True)
+
+
+if __name__ == "__main__":
+    main()

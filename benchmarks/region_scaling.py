@@ -1,53 +1,58 @@
-"""How a study with no area grows with its pairs of zones, from Emme's files to the plan's score on all zones.
+"""How a study with no area grows with its pairs of zones, and how far its merged zones are from all of them.
 
-The region is a generated grid. Its roads, lines and lots grow with its zones, and the merged zones stay as many.
+The region is a generated grid, run from Emme's files to the report. Its roads, lines and lots grow with its zones, and
+the merged zones stay as many. Each size has its own seed.
 """
 
 import argparse
 import tempfile
-import time
 from pathlib import Path
+from typing import Any
 
-import numpy as np
+import pandas as pd
+import yaml
 
-from benchmarks.harness import measure, print_table
-from pnr.topics.region import jobs
+from benchmarks.harness import print_table
+from benchmarks.studies import run_study
 from tests.regions import write_region
-from tests.studies import results_of
+
+_ZONES_A_LOT = 12
+# Version 2 has a sharper choice of lot, and so the larger error.
+_MODELS: dict[str, dict[str, Any]] = {
+    "3": {"version": 3},
+    "2-corrected": {"version": 2, "merging": {"corrected": True}},
+    "2": {"version": 2},
+}
 
 
-def run(side: int) -> tuple[float, int, float]:
-    """Return the processor's seconds, the lots, and the plan's riders on all zones over those on the merged ones."""
+def _row(side: int, model: str) -> dict[str, object]:
+    lots = max(side, side**2 // _ZONES_A_LOT)
     with tempfile.TemporaryDirectory() as scratch:
-        settings = write_region(Path(scratch), side)
-        started = time.process_time()
-        lots = results_of(settings, scratch, jobs.results).scores[0].lots
-        return time.process_time() - started, len(lots), lots.full_plan.sum() / lots.merged_plan.sum()
+        folder = Path(scratch)
+        config = folder / "study.yaml"
+        config.write_text(yaml.safe_dump(write_region(folder, side, seed=side, lots=lots) | _MODELS[model]))
+        run = run_study(config, folder)
+        difference = pd.read_csv(run.results / "tables/full_zones.csv", index_col="case").difference
+        return {
+            "Zones": f"{side**2:,}",
+            "Million pairs": f"{side**4 / 1e6:.1f}",
+            "Lots": f"{lots:,}",
+            "Version": model,
+            **run.columns(),
+            "Today, all zones against merged": f"{difference['Today']:+.1%}",
+            "The gain": f"{difference['Gain']:+.1%}",
+        }
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("sides", nargs="*", type=int, default=[34, 46, 61], help="zones along a side of the grid")
-    sides = parser.parse_args().sides
-    # A first run compiles the kernels.
-    measure(run, 8)
-    runs = [measure(run, side) for side in sides]
-    pairs = np.array(sides, float) ** 4
-    seconds = [took.result[0] for took in runs]
-    rows = [
-        {
-            "Zones": f"{side**2:,}",
-            "Million pairs": f"{side**4 / 1e6:.1f}",
-            "Lots": took.result[1],
-            "CPU seconds": f"{took.result[0]:.0f}",
-            "Peak MB": f"{took.peak_mb:,.0f}",
-            "Riders, all zones against merged": f"{took.result[2] - 1:+.1%}",
-        }
-        for side, took in zip(sides, runs, strict=True)
-    ]
-    print_table("A generated region, on one thread", rows)
-    for what, values in (("Time", seconds), ("Memory", [took.peak_mb for took in runs])):
-        print(f"{what} grows as the pairs to the power {np.polyfit(np.log(pairs), np.log(values), 1)[0]:.2f}.")
+    parser.add_argument("sides", nargs="*", type=int, default=[34, 61, 110], help="zones along a side of the grid")
+    parser.add_argument("--models", nargs="+", choices=_MODELS, default=list(_MODELS), help="default: all")
+    parser.add_argument("--warm", action="store_true", help="the kernels are compiled already")
+    options = parser.parse_args()
+    if not options.warm:
+        _row(24, "3")
+    print_table("A generated region", (_row(side, model) for side in options.sides for model in options.models))
 
 
 if __name__ == "__main__":

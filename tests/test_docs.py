@@ -3,6 +3,7 @@
 import inspect
 import os
 import re
+import shlex
 import shutil
 import sys
 from pathlib import Path
@@ -11,8 +12,9 @@ import pytest
 
 import pnr
 from docs.generate import generated, settings
+from pnr.cli.main import main
 from tests.documented_tables import check_tables, common_columns, entries, entries_of
-from tests.studies import ROOT, finished
+from tests.studies import ROOT, config, finished, write_study
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"(?ms)^(<!-- not run: [^\n]+-->\n+)?```(\w*)(?: title=\"([^\"]+)\")?\n(.*?)^```$")
@@ -26,6 +28,14 @@ def steps(page):
     ]
 
 
+def smaller_default_study():
+    """Return the default study with all its sites, scenarios and analyses, but merged trips and short proofs."""
+    study = config("default", traffic={"zones": 10, "gap": 1e-3})
+    study["trips"]["merge"] = {"origins": 30, "destinations": 3}
+    study["solve"] |= {"effort": 0.002, "gap": 0.2}
+    return study
+
+
 @pytest.fixture(scope="module")
 def checkout(tmp_path_factory):
     """What a newcomer has after `make run`."""
@@ -33,30 +43,48 @@ def checkout(tmp_path_factory):
     for name in ("config", "pnr", "profiles", "workflow"):
         shutil.copytree(ROOT / name, folder / name)
     shutil.copy(ROOT / "Snakefile", folder)
-    finished(["snakemake", "--cores", "2"], folder, env=ENV)
+    write_study(folder, smaller_default_study(), "config/default.yaml")
+    finished(["snakemake", "--cores", "1"], folder, env=ENV)
     check_tables(folder / "results/default")
     return folder
 
 
+def apply_diff(path, diff):
+    lines = diff.splitlines(keepends=True)
+    before, after = ("".join(line[1:] for line in lines if line[0] != sign) for sign in "+-")
+    text = path.read_text("utf-8")
+    assert text.count(before) == 1
+    path.write_text(text.replace(before, after), encoding="utf-8")
+
+
+def run_command(line, folder):
+    """Run a line of shell. The commands of `pnr` run in this process, which has its imports and kernels loaded."""
+    program, *arguments = shlex.split(line, comments=True)
+    if program == "pnr" and arguments[0] != "run":
+        assert main(arguments) == 0
+    else:
+        finished(["bash", "-euo", "pipefail", "-c", line], folder, env=ENV)
+
+
 @pytest.mark.parametrize("page", [page for page in PAGES if steps(page)], ids=lambda page: page.name)
-def test_the_commands_and_code_of_a_page_run(page, checkout, tmp_path):
+def test_the_commands_and_code_of_a_page_run(page, checkout, tmp_path, monkeypatch):
     folder = shutil.copytree(checkout, tmp_path / "checkout")
-    code_so_far = ""
+    monkeypatch.chdir(folder)
+    edits_the_package = any(kind == "diff" for kind, _, _ in steps(page))
+    variables = {}
     for kind, title, code in steps(page):
         if kind == "diff":
-            lines = code.splitlines(keepends=True)
-            before, after = ("".join(line[1:] for line in lines if line[0] != sign) for sign in "+-")
-            text = (folder / title).read_text("utf-8")
-            assert text.count(before) == 1
-            (folder / title).write_text(text.replace(before, after), encoding="utf-8")
+            apply_diff(folder / title, code)
         elif title:
             (folder / title).parent.mkdir(parents=True, exist_ok=True)
             (folder / title).write_text(code, encoding="utf-8")
         elif kind == "sh":
-            finished(["bash", "-euo", "pipefail", "-c", code], folder, env=ENV)
+            for line in code.splitlines():
+                run_command(line, folder)
+        elif edits_the_package:
+            finished([sys.executable, "-c", code], folder, env=ENV)
         else:
-            code_so_far += code
-            finished([sys.executable, "-c", code_so_far], folder, env=ENV)
+            exec(code, variables)
 
 
 @pytest.mark.parametrize("page", [*PAGES, ROOT / "CONTRIBUTING.md", ROOT / "CHANGELOG.md"], ids=lambda page: page.name)
@@ -134,7 +162,7 @@ def test_every_parameter_of_a_method_on_the_librarys_page_is_described():
 
 def test_the_settings_page_gives_the_newest_default_and_the_page_of_versions_all():
     pages = generated()
-    assert re.search(r"\n- `access_minutes` \([^;]+; `20`\)", pages["docs/reference/settings.md"])
+    assert "\n- `access_minutes` (`20`)" in pages["docs/reference/settings.md"]
     assert "| `limits.access_minutes` | `10` | `20` | `20` |" in pages["docs/reference/versions.md"]
 
 

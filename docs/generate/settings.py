@@ -2,9 +2,10 @@
 
 import json
 import re
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_origin
 
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
@@ -21,23 +22,22 @@ from pnr.topics import TOPICS
 
 _INTRO = """# All settings
 
-A study is one YAML file, checked before any job starts. Its `kind` is one of {kinds}.
-Start with [the main settings](main-settings.md), which are in bold here. The rest are **advanced**: they serve a
-particular file, model or experiment.
+A study is one YAML file, whose `kind` is one of {kinds}. Start with
+[the main settings](main-settings.md), which are in bold here. The rest are **advanced**.
 
-A heading is a path of keys: `roads.classes` is the key `classes` under `roads`. Each key has its type and any default
-in brackets. A city's defaults are those of [version {newest}](versions.md). `make docs` writes this page and
-`config/schema.json`, which an editor can use to complete keys.
+A heading is a path of keys: `roads.classes` is the key `classes` under `roads`. Brackets give a key's choices or type,
+and its default in [version {newest}](versions.md). `config/schema.json` adds each number's range, and lets an editor
+complete keys.
 """
 _MAIN_INTRO = """# Main settings
 
-A city study seldom needs more than these. [The rest](settings.md) are advanced. A dot stands for nesting:
-`solve.budget` is `budget` under `solve`. Money that a traveller pays is for one trip, one way, so enter half of a day's
-charge. The default prices are assumptions: give your own. `config/default.yaml` is a whole study to copy.
+A city study seldom needs more than these. [The rest](settings.md) are advanced. `solve.budget` means `budget` under
+`solve`. What a traveller pays is for one trip, one way. The default prices are assumptions: give your own.
 """
 _SHARED: dict[type[BaseModel], str] = {TableFile: "A table", Source: "A file"}
 _TYPES = {"string": "text", "integer": "integer", "number": "number", "boolean": "boolean", "object": "mapping"}
-_BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
+# A field mostly restates its class. What it can add is a condition, a default or another key.
+_ADDS_TO_CLASS = re.compile(r"`|if absent|^(Needed|With|Turns on|Applied)")
 
 
 def schema() -> dict[str, Any]:
@@ -57,6 +57,21 @@ class _Place(NamedTuple):
     model: type[BaseModel]
     kind: str
     path: str
+    field: FieldInfo | None = None
+
+    def path_of(self, key: str) -> str:
+        return f"{self.path}.{key}".lstrip(".")
+
+    @property
+    def about(self) -> str:
+        """The class's description, and what its field adds to that."""
+        about = " ".join((self.model.__doc__ or "").split())
+        if self.field is None:
+            return about
+        sentences = re.split(r"(?<!al\.)(?<=\.) ", " ".join((self.field.description or "").split()))
+        added = filter(_ADDS_TO_CLASS.search, sentences)
+        shape = {list: "A list.", dict: "A mapping by name."}.get(get_origin(self.field.annotation))
+        return " ".join(filter(None, [about, *added, shape, self.field.is_required() and "Required."]))
 
     @property
     def heading(self) -> str:
@@ -67,9 +82,12 @@ class _Place(NamedTuple):
         return f"`{self.path}`" if self.kind == "city" else f"`{self.path}` in `{self.kind}`"
 
     @property
+    def anchor(self) -> str:
+        return self.heading.lower().replace("`", "").replace(".", "").replace(" ", "-")
+
+    @property
     def link(self) -> str:
-        anchor = self.heading.lower().replace("`", "").replace(".", "").replace(" ", "-")
-        return f"[{self.heading.lower() if self.model in _SHARED else f'`{self.path or self.kind}`'}](#{anchor})"
+        return f"[{self.heading.lower() if self.model in _SHARED else f'`{self.path or self.kind}`'}](#{self.anchor})"
 
 
 def _places(place: _Place, met: set[type[BaseModel]]) -> Iterator[_Place]:
@@ -79,9 +97,9 @@ def _places(place: _Place, met: set[type[BaseModel]]) -> Iterator[_Place]:
     for name, field in place.model.model_fields.items():
         if (model := model_in(field.annotation)) and model not in met:
             met.add(model)
-            inner[model] = f"{place.path}.{field.alias or name}".lstrip(".")
-    for model, path in inner.items():
-        yield from _places(_Place(model, place.kind, path), met)
+            inner[model] = _Place(model, place.kind, place.path_of(field.alias or name), field)
+    for child in inner.values():
+        yield from _places(child, met)
 
 
 def _type(field: dict[str, Any], links: dict[str, str]) -> str:
@@ -94,13 +112,9 @@ def _type(field: dict[str, Any], links: dict[str, str]) -> str:
     if "prefixItems" in field:
         return f"list of {len(field['prefixItems'])}"
     if "items" in field:
-        return f"list of {_type(field['items'], links)}"
-    if "minimum" in field and "maximum" in field:
-        return f"{_TYPES[field['type']]}, {field['minimum']:,.12g} to {field['maximum']:,.12g}"
-    bounds = " and ".join(
-        f"{sign}\N{NO-BREAK SPACE}{field[key]:,.12g}" for key, sign in _BOUNDS.items() if key in field
-    )
-    return f"{_TYPES.get(field.get('type', ''), 'any')} {bounds}".rstrip()
+        item = _type(field["items"], links)
+        return "list" if item in _TYPES.values() else f"list of {item}"
+    return _TYPES.get(field.get("type", ""), "any")
 
 
 def _shown(value: Any) -> str:
@@ -143,9 +157,11 @@ def _entries(place: _Place, described: dict[str, Any], links: dict[str, str]) ->
     entries = {}
     for name, field in place.model.model_fields.items():
         key = field.alias or name
-        path = f"{place.path}.{key}".lstrip(".")
+        path = place.path_of(key)
         default = _city_default(path) if path in versioned else _own_default(field)
-        facts = "; ".join(filter(None, [_type(described["properties"][key], links), default]))
+        kind = _type(described["properties"][key], links)
+        default_shows_the_type = default.startswith("`") and (kind in _TYPES.values() or kind in ("list", "list of 2"))
+        facts = default if default_shows_the_type else "; ".join(filter(None, [kind, default]))
         entries[key] = f"({facts}): {' '.join((field.description or '').split())}"
     return entries
 
@@ -162,18 +178,27 @@ def _shared_with(place: _Place, entries: dict[_Place, dict[str, str]]) -> dict[_
 
 def _section(place: _Place, entries: dict[_Place, dict[str, str]]) -> str:
     main_paths = PARTS_OF_MAIN.union(*MAIN.values()) if place.kind == "city" else set()
+    sections = {other.path: other for other in entries if other.kind == place.kind}
+    uses = Counter(model_in(field.annotation) for other in entries for field in other.model.model_fields.values())
+    # The section of a class that several keys take cannot say what each key is for.
+    reused = {model for model, count in uses.items() if count > 1}
     shared = _shared_with(place, entries)
-    main, advanced = [], []
+    main, advanced, parts_below = [], [], []
     for key, entry in entries[place].items():
-        path = f"{place.path}.{key}".lstrip(".")
-        if any(f"{main_path}.".startswith(f"{path}.") for main_path in main_paths):
+        path = place.path_of(key)
+        is_main = any(f"{main_path}.".startswith(f"{path}.") for main_path in main_paths)
+        if path in sections and sections[path].model not in reused:
+            link = f"[`{key}`](#{sections[path].anchor})"
+            parts_below.append(f"**{link}**" if is_main else link)
+        elif is_main:
             main.append(f"- **`{key}`** {entry}")
         elif not any(key in keys for keys in shared.values()):
             advanced.append(f"- `{key}` {entry}")
     advanced += [f"- {', '.join(f'`{key}`' for key in keys)}: as in {first.link}." for first, keys in shared.items()]
 
     level = "###" if place.path and place.model not in _SHARED else "##"
-    about = (place.model.__doc__ or "").strip().replace("\n    ", "\n")
+    about = place._replace(field=None).about if place.model in reused else place.about
+    about += f" See {', '.join(parts_below)}." if parts_below else ""
     if main:
         parts = [about, "\n".join(main), *(["*Advanced:*", "\n".join(advanced)] if advanced else [])]
     else:
@@ -200,11 +225,15 @@ def _table(header: list[str], rows: list[list[str]]) -> str:
     return "".join(f"| {' | '.join(row)} |\n" for row in [header, ["---"] * len(header), *rows])
 
 
+def _advice(path: str, advice: str) -> str:
+    default = _city_default(path)
+    return f"- **`{path}`**{f' ({default})' if default else ''}: {advice}\n"
+
+
 def main_page() -> str:
     sections = [_MAIN_INTRO]
     for heading, group in MAIN.items():
-        rows = [[f"`{path}`", _city_default(path), advice] for path, advice in group.items()]
-        sections.append(f"## {heading}\n\n{_table(['Setting', 'Default', 'What to give'], rows)}")
+        sections.append(f"## {heading}\n\n{''.join(_advice(path, advice) for path, advice in group.items())}")
     return "\n".join(sections)
 
 

@@ -15,23 +15,22 @@ ROOT = Path(__file__).parents[2]
 _NOT_FOR_JOBS = ("snakemake", "flask", "werkzeug", "xstatic")
 _INTRO = """# Rules
 
-Each rule of the workflow, by its file in `workflow/rules/`. A study runs those that its settings call for. A job's
-result is a folder in `results/<name>/work/<rule>/`, and its log is in `results/<name>/logs/<rule>/`. The rules marked
-"Target", and `solve`, are those to [ask Snakemake for](../how-to/cluster.md#targets). `make docs` writes this page.
+A study runs the rules that its settings call for. Each declares what it reads and writes in `workflow/rules/`. A job's
+result is in `results/<name>/work/<rule>/`, and its log in `results/<name>/logs/<rule>/`. The rules marked "Target", and
+`solve`, are those to [ask Snakemake for](../how-to/cluster.md#targets).
 """
 
 
-def _row(rule: Rule) -> str:
-    cells = [", ".join(f"`{name}`" for name, _ in files.items()) for files in (rule.input, rule.output)]
-    return f"| `{rule.name}` | {' '.join((rule.docstring or '').split())} | {' | '.join(cells)} |"
+def _purpose(rule: Rule) -> str:
+    return " ".join((rule.docstring or "").split())
 
 
 def page() -> str:
     with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch), SnakemakeApi(OutputSettings()) as api:
         rules = list(api.workflow(ResourceSettings(cores=1), snakefile=ROOT / "Snakefile")._workflow.rules)
-    lines = [_INTRO.rstrip()]
-    for file, own in groupby(rules, lambda rule: Path(str(rule.snakefile)).name):
-        lines += [f"\n## {file}\n", "| Rule | Does | Reads | Writes |", "| --- | --- | --- | --- |", *map(_row, own)]
+    lines = [_INTRO]
+    for purpose, alike in groupby(rules, _purpose):
+        lines.append(f"- {', '.join(f'`{rule.name}`' for rule in alike)}: {purpose}")
     return "\n".join(lines) + "\n"
 
 

@@ -8,7 +8,7 @@ class Impacts(Settings):
     """What travellers' time, a kilometre driven and a parking space are worth."""
 
     value_of_time: Positive | None = None
-    """Money an hour for the time that travellers gain; `costs.value_of_time` if absent. It changes nobody's choice."""
+    """Money per hour for the time that travellers gain; `costs.value_of_time` if absent. It changes nobody's choice."""
     value_of_km: Amount = 0.12
     """Money that others gain from a car-kilometre removed outside the congested area."""
     congested_weight: Amount = 1.0

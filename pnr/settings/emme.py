@@ -19,7 +19,7 @@ class EmmeRoads(Settings):
     time: LinkField | None = None
     """The field that holds the free-flow time."""
     lane_capacity: LinkField | None = None
-    """The field that holds a lane's cars an hour."""
+    """The field that holds a lane's cars per hour."""
     lines: Source | None = None
     """The transit lines, which show the railways and ferries where the links' own modes do not."""
     rail_modes: str = ""

@@ -90,7 +90,7 @@ class RoadClass(Settings):
     kmh: Positive | None = None
     """The speed."""
     capacity: Positive | None = None
-    """Cars an hour in each lane."""
+    """Cars per hour in each lane."""
 
 
 class RoadSettings(TableFile):
@@ -206,7 +206,7 @@ class TripSettings(TableFile):
     window: tuple[Clock, Clock] | None = None
     """Keep the trips whose `departure` is from the first time until the second."""
     hours: Positive = 2.0
-    """How long the period lasts. Fleets and congestion use trips an hour."""
+    """How long the period lasts. Fleets and congestion use trips per hour."""
     snap_m: Positive = 1000.0
     """A trip end further than this from a road is off the network."""
     merge: GraphSize | None = None

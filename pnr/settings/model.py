@@ -38,7 +38,7 @@ class Costs(Settings):
     """What makes up generalised minutes. Money is for one trip, one way."""
 
     value_of_time: Positive = 12.0
-    """Money an hour."""
+    """Money per hour."""
     per_km: Amount = 0.15
     """Money for each kilometre driven."""
     parking_fee: Amount = 2.5
@@ -111,7 +111,7 @@ class Solver(Settings):
     count: SmallCount | None = None
     """The most pickups to open."""
     yearly_budget: Amount | None = None
-    """Money a year for upkeep and running, on top of today's; no limit if absent. With options only."""
+    """Money per year for upkeep and running, on top of today's; no limit if absent. With options only."""
     objective: Objective = "expected"
     """Expected riders, the share of trips in the worst scenario, or with options car-km removed or net benefit."""
     method: Method = "auto"

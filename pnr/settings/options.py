@@ -27,11 +27,11 @@ class Spaces(Settings):
     structure_cost: Amount = 30_000
     """Money to build a space in a structure, once the ground is full."""
     upkeep: Amount = 400
-    """Money a year to keep a space."""
+    """Money per year to keep a space."""
     fees: Annotated[list[Annotated[float, Field(ge=0, le=1_000_000)]], Field(max_length=12)] = []
     """The fees that the plan may set at every lot, beside its own. A fee is for one trip: half of a day's charge."""
     rent: Amount | None = None
-    """Money a year for a space at a site that its list marks as `leased`, in place of building and upkeep."""
+    """Money per year for a space at a site that its list marks as `leased`, in place of building and upkeep."""
     land_value: Amount | None = None
     """Money that the land of one space is worth in another use. With it, the plan may shrink or close today's lots."""
     riders_per_space: Positive = 1.1
@@ -50,7 +50,7 @@ class Lines(Settings):
     most_stops: Annotated[int, Field(ge=1, le=8)] = 4
     """The most drop-offs on a drawn line."""
     departures: Annotated[list[Departures], Field(min_length=1, max_length=12)] = [4, 6, 10]
-    """The departures an hour to choose from."""
+    """The departures per hour to choose from."""
     dwell_minutes: Amount = 0.5
     """The time at each drop-off."""
     periods_a_day: Positive = 2.0
@@ -78,7 +78,7 @@ class Vehicles(Settings):
     shuttle_cost: Amount = 150_000
     """Money to buy a shuttle."""
     shuttle_hour_cost: Amount = 50.0
-    """Money to run a shuttle for an hour."""
+    """Money to run a shuttle for per hour."""
     days_a_year: Annotated[float, Field(gt=0, le=366)] = 300.0
     """Days of service."""
 

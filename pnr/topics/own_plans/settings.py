@@ -21,7 +21,7 @@ class OwnLot(Settings):
     line: str | None = None
     """The id of one of its lines."""
     departures: Departures | None = None
-    """Departures an hour."""
+    """Departures per hour."""
     fee: Amount | None = None
     """Money to park, for each of a day's two trips."""
 

@@ -33,7 +33,7 @@ class LotRow(Settings):
     bus_routes: Amount | None = None
     """The routes that stop there."""
     frequency: Amount | None = None
-    """Buses an hour on a route."""
+    """Buses per hour on a route."""
     access_minutes: Amount | None = None
     """The mean drive from all catchment areas."""
 

@@ -22,13 +22,13 @@ class Traffic(Settings):
     other_cars_per_trip: Amount = 1.0
     """Cars for each trip that the study leaves out, such as one that ends outside the area."""
     vehicle_hour_cost: Amount = 50.0
-    """Money to run one shuttle, bus or train for an hour; `operation.shuttle_hour_cost` if absent."""
+    """Money to run one shuttle, bus or train for per hour; `operation.shuttle_hour_cost` if absent."""
     seats: Positive = 50.0
     """Riders in a vehicle of a pickup's line, which runs often enough to seat the plan's, up to `max_frequency`."""
     min_frequency: Frequency = 4
-    """The fewest departures an hour of a pickup's shuttle."""
+    """The fewest departures per hour of a pickup's shuttle."""
     max_frequency: Frequency = 20
-    """The most departures an hour, unless a timetable has more already."""
+    """The most departures per hour, unless a timetable has more already."""
     periods_of_use: Positive = 9000.0
     """Periods that share a site's cost in the network's tables; `operation`'s days times site years if absent."""
     gap: Annotated[float, Field(gt=0, lt=1)] = 1e-6

@@ -37,14 +37,14 @@ def _figures(scored: ScoredDraft, worth: Appraisal | None, currency: str) -> dic
     today = scored.today.expected_riders
     return {
         "riders": riders,
-        **({"gain": _Figure("More than today", outcome.expected_riders - today, rough, 1)} if today else {}),
+        **({"gain": _Figure("Change in riders", outcome.expected_riders - today, rough, 1)} if today else {}),
         "new_to_transit": _Figure("New to transit", worth.new_to_transit, rough, 1),
-        "spaces": _Figure("Spaces added", _spaces(scored.options) - _spaces(scored.model.today), count, 0),
-        "full_lots": _Figure("Lots that ever fill", float((outcome.price > 0).any().sum()), count, 0),
+        "spaces": _Figure("Change in spaces", _spaces(scored.options) - _spaces(scored.model.today), count, 0),
+        "full_lots": _Figure("Lots full on some days", float((outcome.price > 0).any().sum()), count, 0),
         "cost": cost,
-        "yearly_cost": _Figure("Running cost a year", outcome.yearly_cost, in_money, -1),
-        "net_benefit": _Figure("Net benefit a year", worth.net_benefit, partial(rough_money, currency=currency), 1),
-        "ratio": _Figure("Benefit over cost", worth.benefit_cost_ratio, "{:z.2f}".format, 1),
+        "yearly_cost": _Figure("Annual cost", outcome.yearly_cost, in_money, -1),
+        "net_benefit": _Figure("Annual net benefit", worth.net_benefit, partial(rough_money, currency=currency), 1),
+        "ratio": _Figure("Benefit-cost ratio", worth.benefit_cost_ratio, "{:z.2f}".format, 1),
     }
 
 

@@ -65,7 +65,7 @@ def _draw_sites(axes: Axes, sites: pd.DataFrame) -> list[Line2D]:
 
 
 def traffic_map(roads: Roads, changes: Mapping[str, pd.Series], sites: pd.DataFrame) -> Figure:
-    """Draw each scenario's change in cars an hour, given by link, with the open `sites`. All share one scale."""
+    """Draw each scenario's change in cars per hour, given by link, with the open `sites`. All share one scale."""
     lines, change = _streets(roads, changes)
     largest = max(float(f"{change.abs().max().max():.1g}"), 1.0)
     moved = np.flatnonzero(change.abs().max(axis=1) > largest / _FRAMED_PART)
@@ -81,7 +81,7 @@ def traffic_map(roads: Roads, changes: Mapping[str, pd.Series], sites: pd.DataFr
         axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal", title=title)
         axes.set_axis_off()
     keys = [
-        Line2D([], [], color=colour, linewidth=_WIDEST * share, label=f"{amount(largest * share)} {word} cars an hour")
+        Line2D([], [], color=colour, linewidth=_WIDEST * share, label=f"{amount(largest * share)} {word} cars per hour")
         for colour, word in ((_FEWER, "fewer"), (_MORE, "more"))
         for share in (1, 0.2)
     ]

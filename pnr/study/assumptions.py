@@ -7,6 +7,7 @@ import pandas as pd
 from pydantic import BaseModel
 
 from pnr.report.blocks import Block, Bullets, Part, Section, Shown, Table
+from pnr.report.readings import short_paths
 from pnr.settings.base import Source, Study
 from pnr.settings.tree import found_in
 from pnr.topics.result import Result
@@ -33,7 +34,7 @@ def _of_options(study: CityStudy) -> list[BaseModel]:
 
 
 def sections(study: Study, results: object) -> Iterator[Section]:
-    notes = list(dict.fromkeys(note for result in found_in(results, Result) for note in result.notes))
+    notes = list(dict.fromkeys(short_paths(note) for result in found_in(results, Result) for note in result.notes))
     blocks: list[Block] = [Bullets(study.assumptions)] if study.assumptions else []
     if notes:
         caption = "What was filled in, repaired or left out in reading the inputs."

@@ -212,7 +212,7 @@ def test_a_misplaced_stop_is_doubted_and_one_at_zero_is_passed(tmp_path):
     stops = "stop_id,stop_lon,stop_lat\nA,11,48\nB,11.01,48\nC,{}\n"
     with recording() as record:
         timetable_of(once(tmp_path, *TWO_RUNS, trips=TWO_TRIPS, stops=stops.format("11,49")))
-    assert '4 moves are faster than 400 km/h, such as 111 km in 1 minutes from "B" to "C"' in record.doubts()[0]
+    assert '400 km/h on 4 of the moves between stops, such as 111 km in 1 min from "B" to "C"' in record.doubts()[0]
     times = "\n".join([CALLS, *TWO_RUNS])
     feed = write_feed(tmp_path / "zero", stop_times=times, trips=TWO_TRIPS, stops=stops.format("0,0"))
     assert set(timetable_of(feed).hops["head"]) == {0, 1}

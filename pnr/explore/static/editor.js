@@ -104,7 +104,7 @@ function showField(id, value, isShown) {
 
 function showDesign(site, design) {
   const lines = (site.lines ?? []).map(({line, stops, departures}) => {
-    const frequency = site.has_transit ? `, ${departures} an hour` : "";
+    const frequency = site.has_transit ? `, ${departures} per hour` : "";
     return element("option", {value: line}, stops.map(labelOf).join(" › ") + frequency);
   });
   if (site.has_transit && !site.today?.line) {

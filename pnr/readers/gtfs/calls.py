@@ -34,8 +34,8 @@ def _check_speeds(feed: Feed, calls: pd.DataFrame) -> None:
         tail, head = calls.stop_id.iloc[first - 1 : first + 1]
         record.doubt(
             source_of(feed.stop_times),
-            f"{len(too_fast):,} moves are faster than {_FASTEST_KMH} km/h, such as {metres[first] / 1000:,.0f} km in "
-            f'{seconds[first] / 60:.0f} minutes from "{tail}" to "{head}" '
+            f"vehicles exceed {_FASTEST_KMH} km/h on {len(too_fast):,} of the moves between stops, such as "
+            f'{metres[first] / 1000:,.0f} km in {seconds[first] / 60:.0f} min from "{tail}" to "{head}" '
             f"(row {calls.index[first]}). Check the times, and where those stops lie.",
         )
 

@@ -49,8 +49,8 @@
     return label;
   }
 
-  // Puts a name on whichever side of its point is free, and says whether it found room.
-  function placeName(name, taken) {
+  // Puts a name on whichever side of its point is free, off the other `dots` if it can, and says whether it found room.
+  function placeName(name, taken, dots) {
     name.width ||= name.label.getComputedTextLength();
     const { spot, label, away, width } = name;
     const x = view.x + spot.x * view.zoom;
@@ -58,10 +58,11 @@
     const corners = [[x + away, y - LINE / 2], [x - away - width, y - LINE / 2], [x - width / 2, y - away - LINE], [x - width / 2, y + away]];
     corners.push(...[x, x - width].flatMap((left) => [[left, y - away - LINE], [left, y + away]]));
     const overlap = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
-    const box = corners
+    const free = corners
       .map(([left, top]) => ({ left, top, right: left + width, bottom: top + LINE }))
       .filter(({ left, top, right, bottom }) => left > 0 && top > 0 && right < size.width && bottom < size.height)
-      .find((box) => !taken.some((other) => overlap(box, other)));
+      .filter((box) => !taken.some((other) => overlap(box, other)));
+    const box = free.find((box) => !dots.some((dot) => overlap(box, dot))) ?? free[0];
     if (!box) return false;
     label.setAttribute("transform", `translate(${box.left} ${box.bottom - 3})`);
     taken.push(box);
@@ -81,14 +82,16 @@
     const onScreen = ({ spot }) => [x + spot.x * zoom, y + spot.y * zoom];
     const isInView = ([left, top]) => left > 0 && top > 0 && left < size.width && top < size.height;
     for (const mark of marks) mark.node.setAttribute("transform", `translate(${onScreen(mark).join(" ")})`);
+    const boxOf = (name) => {
+      const [[left, top], radius] = [onScreen(name), name.away - 4];
+      return { left: left - radius, top: top - radius, right: left + radius, bottom: top + radius };
+    };
+    const dots = marks.filter(({ label }) => label).map(boxOf);
     // Only the first few names in view are written, so zooming in brings others.
     for (const names of [marks.filter(({ label }) => label).reverse(), places]) {
       const few = names.filter((name) => isInView(onScreen(name))).slice(0, data.most_names / (size.width < NARROW ? 2 : 1));
-      for (const name of few) {
-        const [[left, top], radius] = [onScreen(name), name.away - 4];
-        taken.push({ left: left - radius, top: top - radius, right: left + radius, bottom: top + radius });
-      }
-      for (const name of names) name.label.style.visibility = few.includes(name) && placeName(name, taken) ? "" : "hidden";
+      taken.push(...few.map(boxOf));
+      for (const name of names) name.label.style.visibility = few.includes(name) && placeName(name, taken, dots) ? "" : "hidden";
     }
     byId("plan-map").classList.toggle("far", Math.min(size.width, size.height) / zoom > data.region_metres);
     if (showTiles) {
@@ -123,7 +126,7 @@
     if (k in plan.costs || !site.existing) lines.push(`Cost: ${plan.costs[k] ?? site.cost}`);
     if (open) lines.push(`Riders: ${whole(riders)}`);
     if (open?.spaces) lines.push(`Spaces: ${whole(open.spaces)}${site.existing && open.more ? ` (${signed(open.more)})` : ""}`);
-    if (service) lines.push(`Line ${service.line}, ${service.departures} an hour`);
+    if (service) lines.push(`Line ${service.line}, ${service.departures} per hour`);
     return lines.join("\n");
   }
 

@@ -132,7 +132,7 @@ def _draw_budgets(axes: Axes, study: CityStudy, rows: pd.DataFrame) -> None:
     limit = "Pickups allowed" if study.solve.limit.name == "count" else f"Budget {study.currency}"
     drawn = rows.set_index("limit")[list(series)].rename(columns=series)
     drawn = drawn.reindex(drawn.index.union([0.0]), fill_value=0.0)
-    charts.draw_lines(axes, drawn, limit, f"Net benefit a year {study.currency}")
+    charts.draw_lines(axes, drawn, limit, f"Annual net benefit {study.currency}")
     axes.axhline(0, color="black", linewidth=0.8, zorder=1)
     charts.in_short(axes.xaxis, axes.yaxis)
     if len(series) > 1:
@@ -143,7 +143,7 @@ def _balance(own: Appraisal, currency: str) -> tuple[Chart, Drawing]:
     """Return the chart of a year's benefits and costs, for the page and for the brief."""
     items = own.accounts().groupby("party", sort=False).value.sum().rename(index=str.capitalize)
     words = partial(rough_money, currency=currency)
-    draw = partial(charts.draw_balance, items=items, label="A year, against today", words=words)
+    draw = partial(charts.draw_balance, items=items, label="Annual value, against today", words=words)
     figure, (axes,) = charts.panels(height=0.8 + 0.28 * len(items))
     draw(axes)
     caption = "Who gains and who loses. What is built counts as the yearly payment that repays it over its life."

@@ -95,7 +95,7 @@ def ratio_fact(appraisal: Appraisal, currency: str) -> Fact:
     benefit, cost = (rough_money(value, currency) for value in (appraisal.benefit, appraisal.cost))
     # A plan that falls just short must not read as 1.00.
     value = "–" if math.isnan(ratio) else f"{ratio if appraisal.pays else min(ratio, 0.99):z.2f}"
-    return "Benefit over cost", value, f"benefits of {benefit} and costs of {cost} a year"
+    return "Benefit-cost ratio", value, f"benefits of {benefit} and costs of {cost} a year"
 
 
 def _switch(change: float) -> str:

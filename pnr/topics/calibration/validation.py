@@ -31,7 +31,7 @@ _BY_CASE: Shown = {
 _BY_LOT: Shown = {
     "rank": ("No.", "d"),
     "label": "Lot",
-    "capacity": ("Room for", _RIDERS),
+    "capacity": ("Capacity", _RIDERS),
     "count": ("Count", _RIDERS),
     "forecast": ("Forecast", _RIDERS),
     "low": ("From", _RIDERS),

@@ -42,7 +42,7 @@ def headline(found: Design) -> list[Block]:
     advice = f"build {counted(len(found.built), 'lot')} ({listed(found.built)})"
     advice = advice if found.built else "build no lot"
     if runs := listed(f"{line} at {count}" for line, count in found.frequency.items()):
-        advice += f" and run {runs} departures an hour"
+        advice += f" and run {runs} departures per hour"
     within = "" if found.budget is None else f" That spends {amount(found.spending)} of {amount(found.budget)} minutes."
     return [
         f"For the least social cost, {advice}.{within}",
@@ -72,7 +72,7 @@ def _lots_and_lines(found: Design) -> Iterator[Block]:
         )
         yield Table("design_lots", lots.sort_values("built_design", ascending=False, kind="stable"), "The lots.", shown)
     if len(lines):
-        shown = {"line": "Line", **_both("frequency", "Departures an hour", "d")}
+        shown = {"line": "Line", **_both("frequency", "Departures per hour", "d")}
         yield Table("design_lines", lines, "The lines.", shown | _both("boardings", "Boardings", ",.0f"))
 
 
@@ -116,7 +116,7 @@ def _gainers_and_losers(found: Design) -> Iterator[Block]:
     else:
         yield "No mode costs more than in the status quo for any pair: for travellers, this is a Pareto improvement."
     shown: Shown = {name: name.capitalize() for name in ("origin", "destination", "class") if name in gains}
-    shown |= {"trips": ("Trips", ",.1f"), "gain_per_trip": ("Minutes saved a trip", ",.2f")}
+    shown |= {"trips": ("Trips", ",.1f"), "gain_per_trip": ("Minutes saved per trip", ",.2f")}
     shown |= {"gain": ("Minutes saved in all", ",.0f"), "modes_worse": "Modes that cost more"}
     worse = [", ".join(MODES[mode] for mode in modes.split()) for modes in gains.modes_worse]
     caption = (

@@ -21,7 +21,7 @@ def _lots(study: CityStudy, results: Results) -> Table:
         for lot in scored.evaluation.lots
     )
     shown: Shown = {"plan": "Plan", "pickup": "Pickup", "spaces": ("Spaces", ",.0f")}
-    shown |= {"line": "Line", "departures": ("Departures an hour", "g")} if study.runs_lines else {}
+    shown |= {"line": "Line", "departures": ("Departures per hour", "g")} if study.runs_lines else {}
     shown |= {"riders": ("Riders", ",.0f"), "turned_away": ("Turned away", ",.0f")}
     return Table("own_lots", rows, "The lots of your lists, on an average day.", shown if len(rows) else {})
 
@@ -45,7 +45,7 @@ def sections(study: CityStudy, results: Results) -> Iterator[Section]:
     lots: list[Block] = []
     if study.has_options:
         rows.insert(2, "yearly_cost", [plan.yearly_cost for _, plan in plans])
-        shown["yearly_cost"] = (f"A year {study.currency}", ",.0f")
+        shown["yearly_cost"] = (f"Annual cost {study.currency}", ",.0f")
         lots.append(_lots(study, results))
     shown["riders"] = ("Riders, average day", ",.0f")
     shown["against_recommended"] = ("Against the recommended plan", "+z,.0f")

@@ -62,10 +62,10 @@ def _full_lots(best: CityPlan, full: pd.DataFrame) -> Table:
     shown |= {"scenario": "Scenario"} if len(study.scenarios) > 1 else {}
     shown |= {"runs_out_of": "Runs out of"} if study.runs_lines else {}
     shown |= {
-        "capacity": ("Room for", ",.0f"),
+        "capacity": ("Capacity", ",.0f"),
         "full_at": "Full at",
-        "turned_away": ("Turned away", ",.1f"),
-        "fee_to_fill": (f"Fee a trip that would just fill it {study.currency}", ",.2f"),
+        "turned_away": ("Turned away", ",.0f"),
+        "fee_to_fill": (f"Fee per trip to just fill it {study.currency}", ",.2f"),
     }
     columns = list(dict.fromkeys(["pickup", "label", "scenario", *shown]))
     return Table(

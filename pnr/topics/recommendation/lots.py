@@ -30,9 +30,9 @@ def _lots(best: CityPlan, plan: ScoredPlan, labels: pd.Series) -> Table:
     shown |= {"riders_today": ("Riders today", ",.0f")} if has_today else {}
     shown |= {"full_at": "Full at"} if lots.full_at.notna().any() else {}
     if lots.line.count():
-        shown |= {"line": "Line", "departures": ("Departures an hour", "g"), "vehicles": ("Shuttles", ",.0f")}
-    shown |= {"fee": (f"Fee a trip {currency}", ",.2f")} if lots.fee.any() else {}
-    shown |= {"cost": (f"Cost {currency}", ",.0f"), "yearly_cost": (f"A year {currency}", ",.0f")}
+        shown |= {"line": "Line", "departures": ("Departures per hour", "g"), "vehicles": ("Shuttles", ",.0f")}
+    shown |= {"fee": (f"Fee per trip {currency}", ",.2f")} if lots.fee.any() else {}
+    shown |= {"cost": (f"Cost {currency}", ",.0f"), "yearly_cost": (f"Annual cost {currency}", ",.0f")}
     caption = f"The lots on an average day: {lots.spaces.sum():,.0f} spaces and {amount(plan.riders)} riders in all."
     return Table("lots", lots, caption, shown if len(lots) else {}, max(_MOST_ROWS, int(lots.changed.sum())))
 
@@ -69,7 +69,7 @@ def brief_of_lots(best: CityPlan) -> list[Block]:
     lots = lots.sort_values(["changed", "riders"], ascending=False, kind="stable")
     currency = best.study.currency
     headings = {"spaces": "Spaces", "spaces_today": "Today", "vehicles": "Shuttles", "riders": "Riders"}
-    headings |= {"riders_today": "Riders today", "cost": f"Cost {currency}", "yearly_cost": f"A year {currency}"}
+    headings |= {"riders_today": "Riders today", "cost": f"Cost {currency}", "yearly_cost": f"Annual cost {currency}"}
     columns = [name for name in headings if name in lots and lots[name].fillna(0).any()]
     if not columns:
         return []

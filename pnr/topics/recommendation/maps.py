@@ -13,7 +13,7 @@ from pnr.report.blocks import Map
 from pnr.report.maps import backdrop, svg_path
 from pnr.report.plan_map import COLOURS, MOST_NAMES, REGION_M, Change, PlanPicture, draw_plan
 from pnr.report.tiles import tile_frame
-from pnr.report.words import money
+from pnr.report.words import rough_money
 from pnr.support.arrays import Floats
 from pnr.tables.roads import Roads
 from pnr.topics.recommendation.catchments import SHARE, catchments
@@ -67,7 +67,7 @@ def _plan(city_plan: CityPlan, corner: Floats) -> dict[str, Any]:
         "open": opened.reset_index(names="k")[_OF_A_MARK].fillna({"spaces": 0}).round(2).to_dict("records"),
         "catchments": {position[site]: svg_path([shape], corner) for site, shape in catchments(city_plan).items()},
         "costs": {
-            position[site.site]: money(site.cost, city_plan.study.currency)
+            position[site.site]: rough_money(site.cost, city_plan.study.currency)
             for site in (city_plan.scored.sites.itertuples() if city_plan.scored else ())
             if site.cost
         },
@@ -145,7 +145,7 @@ def _candidates(best: CityPlan, corner: Floats) -> list[dict[str, Any]]:
             "caption": site.caption,
             "pickup": site.role == "pickup",
             "existing": bool(site.existing),
-            "cost": money(cost, best.study.currency),
+            "cost": rough_money(cost, best.study.currency),
             **_on_page(site, corner),
         }
         for site, cost in zip(best.sites.itertuples(), best.decision.city.sites.sites.cost, strict=True)

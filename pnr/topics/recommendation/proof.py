@@ -4,13 +4,15 @@ import math
 
 from pnr.location.run import in_words
 from pnr.report.blocks import Fact
-from pnr.report.words import AIMS, amount, counted, gap_percent, limits, money, proof_fact
+from pnr.report.words import AIMS, amount, counted, gap_percent, limits, proof_fact, rough_money, rounded_up
 from pnr.topics.recommendation.city_plan import CityPlan
 
 
 def gap_fact(best: CityPlan) -> Fact:
-    most = "gain over today" if best.plan.today or (best.scored and best.scored.riders_today) else "plan"
-    return proof_fact(best.plan.gain_gap, f"the best {most} on offer, as the model forecasts it")
+    is_gain = best.plan.today or (best.scored and best.scored.riders_today)
+    objective = AIMS[best.plan.maximises]
+    most = f"gain in {objective}" if is_gain else "plan"
+    return proof_fact(best.plan.gain_gap, f"the best possible {most}, in the model")
 
 
 def _draws_nobody(best: CityPlan) -> str:
@@ -36,7 +38,7 @@ def opening(best: CityPlan) -> str:
 def _in_words(best: CityPlan, value: float) -> str:
     """Return a value of the plan's objective, without the decimals that a forecast cannot support."""
     if best.plan.maximises == "net-benefit":
-        return f"a net benefit of {money(round(value), best.study.currency)} a year"
+        return f"a net benefit of {rough_money(value, best.study.currency)} a year"
     return f"{amount(value)} riders" if best.plan.maximises == "expected" else in_words(best.plan.maximises, value)
 
 
@@ -53,6 +55,7 @@ def proof(best: CityPlan) -> str:
         claim = "does better"
         if gap > 0:
             most = math.ceil(plan.upper_bound) if plan.upper_bound >= 10 else plan.upper_bound
+            most = rounded_up(most) if plan.maximises == "net-benefit" and most > 0 else most
             claim = f"exceeds {_in_words(best, most)}. This one has {_in_words(best, plan.objective)}"
         said.append(f"It is proved that no plan of the {offer} offered, {limits(plan, best.study.currency)}, {claim}.")
         if gap > 0 and plan.today and not best.builds_nothing:

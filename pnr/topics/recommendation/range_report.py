@@ -63,7 +63,7 @@ def range_sections(best: CityPlan) -> Iterator[Section]:
     lots = best.scored.lots[["pickup", "changed", "capacity", "riders"]].merge(ranged.lots)
     lots = lots.assign(label=lots.pickup.map(best.sites.set_index("site").label))
     lots = lots.sort_values(["changed", "riders"], ascending=False, kind="stable")
-    shown: Shown = {"label": "Pickup", "capacity": ("Room for", ",.0f"), "riders": ("Riders", ",.0f")}
+    shown: Shown = {"label": "Pickup", "capacity": ("Capacity", ",.0f"), "riders": ("Riders", ",.0f")}
     shown |= {"low": ("Likely from", ",.0f"), "high": ("To", ",.0f")}
     figures = "The plan's own figures are the point forecast, which a lot that is forecast full can only fall short of."
     if best.study.forecast.expected_use:

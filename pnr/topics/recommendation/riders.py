@@ -46,7 +46,7 @@ def _budget_columns(study: CityStudy, rows: pd.DataFrame, limit: str) -> Shown:
     shown |= {"dropoffs": ("New drop-offs", "d")} if rows.dropoffs.any() else {}
     shown |= {"cost": (f"Cost {study.currency}", ",.0f")}
     if study.has_options:
-        shown |= {"yearly_cost": (f"A year {study.currency}", ",.0f"), "spaces": ("Spaces", ",.0f")}
+        shown |= {"yearly_cost": (f"Annual cost {study.currency}", ",.0f"), "spaces": ("Spaces", ",.0f")}
     shown |= {"vehicles": ("Shuttles", ",.0f")} if study.runs_lines else {}
     shown |= {"riders": ("Riders", ",.0f"), "gap": ("Proved within", ".2%")}
     shown |= {"status": "Solver"} if (rows.status == "time-limit").any() else {}

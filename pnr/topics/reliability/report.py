@@ -50,7 +50,7 @@ def _by_class(found: ReliableDesign) -> Iterator[Block]:
         "class": "Class",
         "design": "Design",
         "trips": ("Trips", ",.0f"),
-        "disutility_per_trip": ("Disutility a trip", ",.2f"),
+        "disutility_per_trip": ("Disutility per trip", ",.2f"),
         "minutes": ("Mean minutes", ",.2f"),
         "deviation_minutes": ("Deviation, minutes", ",.2f"),
         "park_and_ride_share": ("Park-and-ride", ".1%"),

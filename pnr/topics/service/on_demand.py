@@ -65,7 +65,7 @@ def fleet_section(study: CityStudy, sized: Fleet) -> Section:
         }
         assumed += (
             f", and shuttles that cost {money(settings.shuttle_cost, study.currency)}, last {settings.shuttle_years:g} "
-            f"years and run for {money(settings.shuttle_hour_cost, study.currency)} an hour"
+            f"years and run for {money(settings.shuttle_hour_cost, study.currency)} per hour"
         )
     else:
         blocks = [NO_SHUTTLES]

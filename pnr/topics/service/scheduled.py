@@ -53,7 +53,7 @@ def _lines(study: CityStudy, plan: ScoredPlan, labels: pd.Series) -> list[Block]
     shown: Shown = {
         "start": "From",
         "calls": "Calling at",
-        "departures": ("Departures an hour", "g"),
+        "departures": ("Departures per hour", "g"),
         "km": ("Round trip, km", ".1f"),
         "round_trip_minutes": ("Minutes", ".0f"),
         "slowest_round_trip_minutes": ("Slowest scenario", ".0f"),
@@ -89,7 +89,7 @@ def _assumed(study: CityStudy) -> str:
         said += (
             f" A shuttle costs {money(settings.shuttle_cost, study.currency)}, lasts {settings.shuttle_years:g} years, "
             f"and runs {study.lines.periods_a_day * study.trips.hours:g} hours a day for "
-            f"{money(settings.shuttle_hour_cost, study.currency)} an hour."
+            f"{money(settings.shuttle_hour_cost, study.currency)} per hour."
         )
     return said
 
@@ -112,7 +112,7 @@ def service_section(study: CityStudy, best: CityPlan) -> Section:
     shown: Shown = {
         "item": "Item",
         "capital": (f"To build or buy {study.currency}", ",.0f"),
-        "yearly_cost": (f"A year {study.currency}", ",.0f"),
+        "yearly_cost": (f"Annual cost {study.currency}", ",.0f"),
         "a_year": (f"Both, a year {study.currency}", ",.0f"),
         "per_rider": (f"Per added rider {study.currency}", ",.2f"),
     }

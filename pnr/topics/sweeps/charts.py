@@ -21,7 +21,7 @@ _LABELS = {
     "solve.count": "Pickups allowed",
     "limits.access_minutes": "Longest drive (minutes)",
     "limits.egress_minutes": "Longest walk (minutes)",
-    "costs.value_of_time": "Value of time ({} an hour)",
+    "costs.value_of_time": "Value of time ({} per hour)",
     "costs.per_km": "Driving cost ({} a km)",
     "scenarios.probability": "Probabilities",
 }

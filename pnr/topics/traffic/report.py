@@ -17,7 +17,7 @@ from pnr.topics.traffic.results import AssignedTraffic, Feedback
 _TITLE = "What the plan does to traffic"
 # Added to each probability, so that scenarios which all have none still have a mean.
 _LEAST_WEIGHT = 1e-12
-# A smaller change in cars an hour would be written as 0.0.
+# A smaller change in cars per hour would be written as 0.0.
 _VISIBLE_CHANGE = 0.05
 # A lot is full once its overflow charge is above these minutes.
 _FULL_FROM_MINUTES = 0.01
@@ -100,7 +100,7 @@ def _traffic(study: CityStudy, roads: Roads, jobs: Mapping[str, AssignedTraffic]
         ),
         Table("traffic", totals.reset_index(), "Traffic in the hours studied, without the plan and with it.", shown),
         *own,
-        Table("traffic_by_road", by_road, "Cars an hour on each road where traffic changes."),
+        Table("traffic_by_road", by_road, "Cars per hour on each road where traffic changes."),
         f'The folder network holds the tables of "{first}", for pnr design with {options}.',
     ]
     return Section(_TITLE, blocks, jobs[first].stored_files("network"), part=Part.TRUST)
@@ -125,7 +125,7 @@ def _frequencies(study: CityStudy, jobs: Mapping[str, AssignedTraffic], best: Ci
     settings = study.traffic
     kind = (
         f"Here all of a pickup's riders share one line, with vehicles of {settings.seats:g} seats and at least "
-        f"{settings.min_frequency} departures an hour."
+        f"{settings.min_frequency} departures per hour."
         if lines.shuttle.any()
         else "A line runs at least as often as today. Only the waits of those who park and ride count for more."
     )
@@ -134,7 +134,7 @@ def _frequencies(study: CityStudy, jobs: Mapping[str, AssignedTraffic], best: Ci
         [
             "The frequencies weigh the travellers' time against an assumed "
             f"{f'{settings.vehicle_hour_cost:,g} {study.currency}'.strip()} for each hour that a vehicle runs. {kind}",
-            Table("frequencies", wide.reset_index(), "Departures an hour in each scenario.", shown),
+            Table("frequencies", wide.reset_index(), "Departures per hour in each scenario.", shown),
             "Riders here differ from the plan's: they wait as these frequencies have it, meet congestion, and may find "
             "a lot full.",
             Table("riders_in_traffic", riders.reset_index(), "Riders in the hours studied.", beside),

@@ -9,12 +9,13 @@ import sys
 from pathlib import Path
 
 import pytest
+import yaml
 
 import pnr
 from docs.generate import generated, settings
 from pnr.cli.main import main
 from tests.documented_tables import check_tables, common_columns, entries, entries_of
-from tests.studies import ROOT, config, finished, write_study
+from tests.studies import ROOT, finished, publish_jobs, write_study
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"(?ms)^(<!-- not run: [^\n]+-->\n+)?```(\w*)(?: title=\"([^\"]+)\")?\n(.*?)^```$")
@@ -30,7 +31,9 @@ def steps(page):
 
 def smaller_default_study():
     """Return the default study with all its sites, scenarios and analyses, but merged trips and short proofs."""
-    study = config("default", traffic={"zones": 10, "gap": 1e-3})
+    # A job is named for its files' paths. These are the same in every copy of the checkout, so its jobs stay done.
+    study = yaml.safe_load((ROOT / "config/default.yaml").read_text("utf-8").replace("generated:", "config/generated/"))
+    study["traffic"] = {"zones": 10, "gap": 1e-3}
     study["trips"]["merge"] = {"origins": 30, "destinations": 3}
     study["solve"] |= {"effort": 0.002, "gap": 0.2}
     return study
@@ -43,9 +46,9 @@ def checkout(tmp_path_factory):
     for name in ("config", "pnr", "profiles", "workflow"):
         shutil.copytree(ROOT / name, folder / name)
     shutil.copy(ROOT / "Snakefile", folder)
-    write_study(folder, smaller_default_study(), "config/default.yaml")
-    finished(["snakemake", "--cores", "1"], folder, env=ENV)
-    check_tables(folder / "results/default")
+    study = smaller_default_study()
+    write_study(folder, study, "config/default.yaml")
+    publish_jobs(study, folder)
     return folder
 
 

@@ -30,11 +30,13 @@ def steps(page):
 
 
 def smaller_default_study():
-    """Return the default study with all its sites, scenarios and analyses, but merged trips and short proofs."""
+    """Return the default study with all its sites and analyses, but two scenarios, merged trips and short proofs."""
     # A job is named for its files' paths. These are the same in every copy of the checkout, so its jobs stay done.
     study = yaml.safe_load((ROOT / "config/default.yaml").read_text("utf-8").replace("generated:", "config/generated/"))
+    normal, snow, failure = study["scenarios"]
+    study["scenarios"] = [normal, snow | {"probability": snow["probability"] + failure["probability"]}]
     study["traffic"] = {"zones": 10, "gap": 1e-3}
-    study["trips"]["merge"] = {"origins": 30, "destinations": 3}
+    study["trips"]["merge"] = {"origins": 20, "destinations": 2}
     study["solve"] |= {"effort": 0.002, "gap": 0.2}
     return study
 

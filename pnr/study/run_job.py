@@ -12,7 +12,7 @@ from multiprocessing.connection import Client
 from pathlib import Path
 
 WORKERS_AT = "PNR_WORKERS_AT"
-# A process seldom gives memory back, so a worker that has been this large makes way for a new one.
+# A process seldom gives memory back, so a worker that is still this large after a job makes way for a new one.
 _RETIRING_MB = 700
 
 
@@ -32,13 +32,13 @@ def _work(modules: list[str]) -> None:
     replies = os.fdopen(os.dup(sys.stdout.fileno()), "w")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
     _import_own_package()
-    from pnr.study.runner import peak_megabytes, run_job
+    from pnr.study.runner import megabytes, run_job
 
     for module in modules:
         import_module(module)
     for line in sys.stdin:
         status = run_job(*json.loads(line))
-        retires = status != 0 or (peak_megabytes() or 0) > _RETIRING_MB
+        retires = status != 0 or (megabytes(peak=False) or 0) > _RETIRING_MB
         print(json.dumps([status, retires]), file=replies, flush=True)
 
 

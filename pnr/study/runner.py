@@ -44,11 +44,12 @@ def run_call(data: bytes, threads: int = 1) -> None:
         gc.collect(1)
 
 
-def peak_megabytes() -> float | None:
-    """Return this process's peak memory, where Linux records it. `getrusage` would count its parent's."""
+def megabytes(*, peak: bool) -> float | None:
+    """Return this process's memory now or at its peak, where Linux records it. `getrusage` would count its parent's."""
     status = Path("/proc/self/status")
-    peak = re.search(r"VmHWM:\s*(\d+)", status.read_text("utf-8")) if status.exists() else None
-    return int(peak[1]) * 1024 / 1e6 if peak else None
+    field = "VmHWM" if peak else "VmRSS"
+    found = re.search(rf"{field}:\s*(\d+)", status.read_text("utf-8")) if status.exists() else None
+    return int(found[1]) * 1024 / 1e6 if found else None
 
 
 def run_job(call_file: str, log_file: str, threads: int) -> int:
@@ -70,7 +71,7 @@ def run_job(call_file: str, log_file: str, threads: int) -> int:
         log.error("%s", traceback.format_exc())
         return 1
     else:
-        peak = peak_megabytes()
+        peak = megabytes(peak=True)
         memory = f", in a process of up to {peak:,.0f} MB" if peak else ""
         log.info("%s took %.1f s%s.", Path(log_file).parent.name, time.monotonic() - started, memory)
         return 0

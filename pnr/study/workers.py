@@ -5,7 +5,6 @@ import os
 import secrets
 import subprocess
 import sys
-from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from multiprocessing import AuthenticationError
@@ -15,7 +14,7 @@ from typing import Any
 
 from pnr.study import run_job
 
-# Snakemake sets these for a job's own process.
+# A job's threads are its own, so the libraries' matrix products get one each.
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 _WAITING_JOBS = 128
 
@@ -23,13 +22,13 @@ _WAITING_JOBS = 128
 class _Worker:
     """It ends when its standard input closes, and so with the run, however that ends."""
 
-    def __init__(self, threads: int, modules: Sequence[str] = ()) -> None:
+    def __init__(self, modules: Sequence[str] = ()) -> None:
         self.process = subprocess.Popen(
             [sys.executable, "-P", run_job.__file__, "--work", *modules],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             text=True,
-            env=os.environ | dict.fromkeys(_THREAD_VARIABLES, str(threads)),
+            env=os.environ | dict.fromkeys(_THREAD_VARIABLES, "1"),
         )
 
     def run(self, request: list[Any]) -> tuple[int, bool]:
@@ -55,21 +54,20 @@ class Workers:
     def __init__(self) -> None:
         key = secrets.token_bytes()
         self._listener = Listener(authkey=key, backlog=_WAITING_JOBS)
-        self._idle: defaultdict[int, list[_Worker]] = defaultdict(list)
+        self._idle: list[_Worker] = []
         self._lock = Lock()
         os.environ[run_job.WORKERS_AT] = json.dumps([self._listener.address, key.hex()])
         Thread(target=self._accept, daemon=True).start()
 
     def start_ahead(self, modules: Sequence[str]) -> None:
-        """Start a worker of one thread, which imports some modules while it waits."""
-        self._idle[1].append(_Worker(1, modules))
+        """Start a worker, which imports some modules while it waits."""
+        self._idle.append(_Worker(modules))
 
     def close(self) -> None:
         del os.environ[run_job.WORKERS_AT]
         with self._lock:
-            for workers in self._idle.values():
-                while workers:
-                    workers.pop().stop()
+            while self._idle:
+                self._idle.pop().stop()
 
     def _accept(self) -> None:
         while True:
@@ -79,9 +77,8 @@ class Workers:
     def _serve(self, job: Connection) -> None:
         with suppress(EOFError, OSError):
             request = job.recv()
-            threads = request[-1]
             with self._lock:
-                worker = self._idle[threads].pop() if self._idle[threads] else _Worker(threads)
+                worker = self._idle.pop() if self._idle else _Worker()
             finished = Event()
             Thread(target=_end_with, args=[job, worker, finished], daemon=True).start()
             status, retires = worker.run(request)
@@ -90,7 +87,7 @@ class Workers:
                 worker.stop()
             else:
                 with self._lock:
-                    self._idle[threads].append(worker)
+                    self._idle.append(worker)
             job.send(status)
 
 

@@ -12,7 +12,7 @@ from pnr.demand.market import Market
 from pnr.demand.outcome import Outcome
 from pnr.location.plan import Plan
 from pnr.support.jit import in_threads
-from pnr.tables.instance import Instance
+from pnr.tables.instance import Instance, with_own_tables
 
 # Each closed drop-off needs a model of its own.
 _MOST_DROPOFFS = 25
@@ -101,7 +101,7 @@ def _riders_without_each_lot(
     left = dict(zip(lots, in_threads(riders_without, lots, threads), strict=True))
     busiest = whole.flows("dropoff").groupby("dropoff").riders.sum().nlargest(dropoffs).index if dropoffs else []
     for dropoff in busiest:
-        without = replace(plan, egress=plan.egress[plan.egress.dropoff != dropoff])
+        without = with_own_tables(plan, egress=plan.egress[plan.egress.dropoff != dropoff])
         left[dropoff] = Market(without, choice).score(sites, options).expected_riders
     return whole.expected_riders, left
 

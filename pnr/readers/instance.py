@@ -13,7 +13,7 @@ from pnr.settings.forecast import Forecasting
 from pnr.support.errors import InputError, gather
 from pnr.tables.coefficients import Coefficients
 from pnr.tables.columns import DECIMAL_IDS, source_of
-from pnr.tables.instance import COLUMNS, Instance, checked, columns_of
+from pnr.tables.instance import COLUMNS, Instance, checked, columns_of, of_checked
 from pnr.tables.options import saves_money
 
 VERSION = 3
@@ -50,8 +50,8 @@ def _instance(folder: Path, *, as_written: bool) -> Instance:
     has_options = find_table(folder, "options") is not None
     names = [*COLUMNS, "options"] if has_options else COLUMNS
     tables = gather(*(partial(_read, folder, name, has_options, as_written) for name in names))
-    return Instance(
-        **dict(zip(names, tables, strict=True)),
+    return of_checked(
+        dict(zip(names, tables, strict=True)),
         catalogue=read_catalogue(folder) if has_options else None,
         coefficients=_read_coefficients(folder / _COEFFICIENTS),
     )

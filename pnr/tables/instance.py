@@ -3,7 +3,7 @@
 import math
 import re
 from copy import copy
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
@@ -118,6 +118,9 @@ class Instance:
 
     def __post_init__(self) -> None:
         gather(*(partial(self._check_alone, name) for name in self.tables()))
+        self._check_together()
+
+    def _check_together(self) -> None:
         sites = self.sites
         if "existing" not in sites:
             sites["existing"] = False
@@ -201,12 +204,20 @@ def with_own_tables(instance: Instance, **fields: Any) -> Instance:
     return other
 
 
+def of_checked(tables: dict[str, pd.DataFrame], catalogue: Catalogue | None, coefficients: Coefficients) -> Instance:
+    """Return the instance of tables that are each `checked` already."""
+    instance = object.__new__(Instance)
+    vars(instance).update({"options": None, **tables}, catalogue=catalogue, coefficients=coefficients)
+    instance._check_together()
+    return instance
+
+
 def in_scenario(instance: Instance, scenario: str) -> Instance:
     """Return the instance in which one scenario is certain, which may be the instance itself."""
     return instance if list(instance.scenarios.scenario) == [scenario] else instance.only(scenario)
 
 
-def trimmed(tables: dict[str, pd.DataFrame], like: Instance | None = None) -> Instance:
+def trimmed(tables: dict[str, pd.DataFrame], like: Instance) -> Instance:
     """Return the instance of some tables of one `like` it, without the legs whose trips or sites were taken out."""
     known = {end: tables["trips"][end].unique() for end in ("origin", "destination")}
     known |= dict.fromkeys(("pickup", "dropoff"), tables["sites"].site)
@@ -217,4 +228,6 @@ def trimmed(tables: dict[str, pd.DataFrame], like: Instance | None = None) -> In
             tables[name] = tables[name][among(tables[name][end], known[end])]
     if "options" in tables:
         tables["options"] = options_left(tables["options"], tables["sites"], whole_ride)
-    return replace(like, **tables) if like else Instance(**tables)
+    instance = with_own_tables(like, **tables)
+    instance._check_together()
+    return instance

@@ -21,7 +21,7 @@ from pnr.demand.market import Market
 from pnr.demand.minutes import Minutes, minutes_of, weighted_sum, with_minutes
 from pnr.settings.forecast import Forecasting
 from pnr.support.ids import looked_up
-from pnr.tables.instance import Instance
+from pnr.tables.instance import Instance, with_own_tables
 
 # The spaces of the stations that the default size effect was fitted on.
 SPACES_RANGE = (10.0, 2500.0)
@@ -137,4 +137,4 @@ def on_median_demand(instance: Instance) -> Instance:
     table = instance.catalogue.response if instance.catalogue else None
     if table is None:
         return instance
-    return replace(instance, options=without_expected_use(instance.offered, table.offset.max()))
+    return with_own_tables(instance, options=without_expected_use(instance.offered, table.offset.max()))

@@ -36,6 +36,7 @@ from pnr.support.progress import Progress
 from pnr.tables.instance import Instance
 from pnr.topics.behaviour import jobs as behaviour
 from pnr.topics.calibration import jobs as calibration
+from pnr.topics.calibration.stages import calibrated
 
 Row = dict[str, object]
 SHARED = Path(os.environ.get("PNR_SHARED") or ROOT.parent / "shared")
@@ -65,6 +66,11 @@ class Region:
     def forecast(self) -> Forecast:
         """The study's own fit."""
         return self.results.of(calibration.fit(self.study)).forecast
+
+    def planned(self, instance: Instance) -> Instance:
+        """Return an instance of the study as its plans see it."""
+        fit = self.results.of(calibration.fit(self.study))
+        return calibrated(instance, fit, self.study.choice, self.forecast.theta)
 
     def scores(self, riders: np.ndarray) -> Row:
         """Return how some riders by lot compare with the counts, by station."""
@@ -148,11 +154,11 @@ def _on_the_point_forecast(instance: Instance) -> Instance:
 def plans(regions: Mapping[str, Region]) -> Iterator[Row]:
     for name, region in regions.items():
         fit = region.forecast
-        expected = fit.applied(region.counted.instance)
+        expected = region.planned(region.counted.instance)
         errors = fit.errors(expected.coefficients.forecasting)
         cases = {
             "expected use": expected,
-            "the point forecast": fit.applied(_on_the_point_forecast(region.counted.instance)),
+            "the point forecast": region.planned(_on_the_point_forecast(region.counted.instance)),
         }
         for case, instance in cases.items():
             plan = best_plan(instance, fit.choice, region.study.solver(), threads=all_cores())
@@ -202,7 +208,7 @@ def stations(regions: Mapping[str, Region]) -> Iterator[Row]:
 
     seattle = regions["Seattle"]
     fit = seattle.forecast
-    market = Market(fit.applied(seattle.counted.instance), fit.choice)
+    market = Market(seattle.planned(seattle.counted.instance), fit.choice)
     roomy = fit.lots.index[fit.lots["count"] < _AMPLE_ROOM * fit.lots.capacity]
     options = market.instance.offered.dropna(subset="parcels")
     largest = options[options.pickup.isin(roomy)].sort_values("spaces").groupby("pickup").option.last()
@@ -220,6 +226,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", nargs="*", type=int, default=[0, 1, 2], help="each deals the stations into folds")
     seeds = parser.parse_args().seeds
+    if not STUDIES["Boston"].exists():
+        print(f"The forecast's benchmark is left out: {STUDIES['Boston']} is not there. Set PNR_SHARED.")
+        return
     regions = {name: Region(path) for name, path in STUDIES.items()}
     print_table("Held-out stations, five folds", held_out(regions, seeds))
     print_table("With the other region's coefficients", carried_over(regions))

@@ -36,7 +36,7 @@ ERRORS = ["demand_low", "demand_high", "demand_least"]
 # Errors are wider at small lots. Their logarithms go as the forecast to this power, within these riders.
 _ERROR_POWER = -0.25
 _ERROR_RIDERS = (30.0, 1000.0)
-USUAL_RIDERS = 100.0
+REFERENCE_RIDERS = 100.0
 # A new lot that can expect fewer riders than this takes none, so that no plan builds it.
 FEWEST_RIDERS = 1.0
 _ALWAYS_FULL = 0.999
@@ -53,7 +53,7 @@ def multiples(deviations: Any, low: Any, high: Any, least: Any = 0.0) -> Floats:
 
 def error_at(riders: Any, multiple: Any) -> Floats:
     """Return an end of the range at stations with some `riders`, given its `multiple` at one of usual size."""
-    return np.asarray(multiple ** ((np.clip(riders, *_ERROR_RIDERS) / USUAL_RIDERS) ** _ERROR_POWER))
+    return np.asarray(multiple ** ((np.clip(riders, *_ERROR_RIDERS) / REFERENCE_RIDERS) ** _ERROR_POWER))
 
 
 def station_numbers(instance: Instance, pickups: pd.Index) -> Ints:

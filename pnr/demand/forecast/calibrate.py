@@ -8,7 +8,7 @@ import pandas as pd
 from pnr.demand.choice import NestedLogit
 from pnr.demand.forecast.counts import COUNTS, DATED_COUNTS, checked_counts, require_usable
 from pnr.demand.forecast.fit import FOLDS, fit_counts, fit_share, start_of
-from pnr.demand.forecast.published import disbelief
+from pnr.demand.forecast.published import implausible_values
 from pnr.demand.forecast.result import Calibration
 from pnr.demand.forecast.unlimited import fit_unlimited
 from pnr.support.errors import InputError, nearest
@@ -90,4 +90,4 @@ def calibrate(
         observed = pd.DataFrame({"site": [None], "scenario": usual, "observed": share * trips})
         result = fit_unlimited(instance, unlimited, observed, open, fit_theta=False)
     fitted_theta = result.theta if result.theta_error is not None else None
-    return replace(result, notes=(*result.notes, *disbelief(fitted_theta, result.constant_minutes)))
+    return replace(result, notes=(*result.notes, *implausible_values(fitted_theta, result.constant_minutes)))

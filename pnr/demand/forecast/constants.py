@@ -10,9 +10,9 @@ import numpy as np
 
 from pnr.demand.competition import Competition
 from pnr.demand.expected_use import RANGE_DEVIATIONS, error_at
-from pnr.demand.forecast.errors import SIZE_PRIOR, Sized, error_range, learn_from_spaces, with_hidden_demand
+from pnr.demand.forecast.errors import SIZE_PRIOR, SizeEffect, error_range, fit_size_effect, with_latent_demand
 from pnr.demand.forecast.estimate import TOLERANCE, own_elasticities
-from pnr.demand.forecast.evidence import NOBODY, Evidence
+from pnr.demand.forecast.evidence import ZERO_COUNT, Evidence
 from pnr.demand.forecast.regression import regress
 from pnr.demand.forecast.today import Today, Values
 from pnr.demand.legs import ScenarioDemand
@@ -72,10 +72,10 @@ class _Lots:
 
         With it come the terms after any price.
         """
-        ceilings = terms + known * self._headroom
-        limits = np.minimum(np.where(known, np.maximum(riders, NOBODY), np.inf), self.evidence.capacity)
-        settled = self.competition.shifted(ceilings).settled(limits, terms - ceilings, self._tolerance)
-        return settled, ceilings + settled.log_z
+        upper_terms = terms + known * self._headroom
+        limits = np.minimum(np.where(known, np.maximum(riders, ZERO_COUNT), np.inf), self.evidence.capacity)
+        settled = self.competition.shifted(upper_terms).settled(limits, terms - upper_terms, self._tolerance)
+        return settled, upper_terms + settled.log_z
 
     def alone(self, settled_terms: Floats, terms: Floats) -> Floats:
         """Return each lot's riders if its station alone moved from its `settled_terms` to these `terms`."""
@@ -114,9 +114,9 @@ def _as_new_sites(today: Today, lots: _Lots, settled: Settled, settled_terms: Fl
     evidence = lots.evidence
     elasticities = lots.elasticities(settled)
     plain = lots.alone(settled_terms, np.zeros(len(settled_terms)))
-    demand, _ = with_hidden_demand(evidence, plain, today.instance.coefficients.forecasting.lot_error)
-    hidden = np.log(np.maximum(demand, NOBODY) / settled.riders) / elasticities
-    origin_terms, neighbours = _neighbours(today, lots, (settled_terms + evidence.full * hidden) * evidence.counted)
+    demand, _ = with_latent_demand(evidence, plain, today.instance.coefficients.forecasting.lot_error)
+    latent = np.log(np.maximum(demand, ZERO_COUNT) / settled.riders) / elasticities
+    origin_terms, neighbours = _neighbours(today, lots, (settled_terms + evidence.full * latent) * evidence.counted)
     slopes = np.column_stack([neighbours * elasticities, elasticities])
     forecast = evidence.members @ plain
     slopes = evidence.members @ (plain[:, None] * slopes) / np.maximum(forecast, TINY)[:, None]
@@ -143,7 +143,7 @@ def find_constants(
     usual_error = today.instance.coefficients.forecasting.lot_error
     lots = _Lots(today.at(values), evidence, tolerance)
     counted = evidence.counted
-    settled, settled_terms = lots.meeting(evidence.met, counted, np.zeros(len(counted)))
+    settled, settled_terms = lots.meeting(evidence.target_riders, counted, np.zeros(len(counted)))
     unmet = counted & (settled.log_z == 0)
     if unmet.any():
         # Such a count would drag every neighbour's term up with its own.
@@ -152,14 +152,14 @@ def find_constants(
 
     new_terms, origin_terms = _as_new_sites(today, lots, settled, settled_terms)
     forecast = lots.alone(settled_terms, new_terms)
-    demand, doubt = with_hidden_demand(evidence, forecast, usual_error)
+    demand, log_sd = with_latent_demand(evidence, forecast, usual_error)
     lot_error = error_range(evidence.members @ demand, evidence.members @ forecast, usual_error)
     has_spaces = (evidence.of_station(evidence.spaces) > 0) & sized
-    learnt = Sized(np.zeros(SIZE_PRIOR.shape[1]), np.ones(len(counted)), lot_error)
+    size_effect = SizeEffect(np.zeros(SIZE_PRIOR.shape[1]), np.ones(len(counted)), lot_error)
     if (has_spaces & counted).any():
-        learnt = learn_from_spaces(evidence, demand, forecast, _attributes(today, values), lot_error)
-    is_known = counted | (has_spaces & learnt.size.any())
-    demand = np.where(counted, demand, forecast * learnt.multiple)
+        size_effect = fit_size_effect(evidence, demand, forecast, _attributes(today, values), lot_error)
+    is_known = counted | (has_spaces & size_effect.size.any())
+    demand = np.where(counted, demand, forecast * size_effect.multiple)
     if not counted.all():
         settled, settled_terms = lots.meeting(demand, is_known, new_terms)
     terms = np.where(is_known, lots.lifted(settled, settled_terms, demand), new_terms)
@@ -167,12 +167,12 @@ def find_constants(
         demand = np.where(is_known, demand, lots.alone(settled_terms, terms))
 
     def range_end(end: int, sign: int) -> Floats:
-        multiple = np.where(is_known, learnt.error[end], lot_error[end])
+        multiple = np.where(is_known, size_effect.error[end], lot_error[end])
         return np.where(
-            counted, np.exp(sign * RANGE_DEVIATIONS * doubt), error_at(evidence.of_station(demand), multiple)
+            counted, np.exp(sign * RANGE_DEVIATIONS * log_sd), error_at(evidence.of_station(demand), multiple)
         )
 
-    least = np.where(evidence.full, evidence.met / np.maximum(demand, NOBODY), 0.0)
+    least = np.where(evidence.full, evidence.target_riders / np.maximum(demand, ZERO_COUNT), 0.0)
     return Constants(
-        terms, demand, range_end(0, -1), range_end(1, 1), least, origin_terms, lot_error, learnt.size, unmet
+        terms, demand, range_end(0, -1), range_end(1, 1), least, origin_terms, lot_error, size_effect.size, unmet
     )

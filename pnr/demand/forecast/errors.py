@@ -1,11 +1,11 @@
-"""What the errors at counted stations teach: how far a forecast errs, and what a lot's spaces say of its demand."""
+"""From the residuals at counted stations: the forecast's error range, latent demand, and the effect of size."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from pnr.demand.expected_use import RANGE_DEVIATIONS, TAIL, USUAL_RIDERS, error_at
-from pnr.demand.forecast.evidence import NOBODY, Evidence
+from pnr.demand.expected_use import RANGE_DEVIATIONS, REFERENCE_RIDERS, TAIL, error_at
+from pnr.demand.forecast.evidence import ZERO_COUNT, Evidence
 from pnr.demand.forecast.regression import regress
 from pnr.support.arrays import TINY, Floats
 
@@ -28,8 +28,8 @@ def error_range(demand: Floats, forecast: Floats, usual: Range) -> Range:
     """
     if not len(demand):
         return usual
-    errors = np.log((demand + NOBODY) / (forecast + NOBODY)) / np.log(error_at(forecast, np.e))
-    low, high = np.quantile(errors, [TAIL, 1 - TAIL], weights=(forecast + NOBODY) ** 0.25, method="inverted_cdf")
+    errors = np.log((demand + ZERO_COUNT) / (forecast + ZERO_COUNT)) / np.log(error_at(forecast, np.e))
+    low, high = np.quantile(errors, [TAIL, 1 - TAIL], weights=(forecast + ZERO_COUNT) ** 0.25, method="inverted_cdf")
     # Neither side of the range may vanish because a few errors happen to lie on the other.
     own = np.maximum([-low, high], max(_LEAST_SIDE * (high - low), _LEAST_ERROR))
     weight = len(errors) ** 2 / (len(errors) ** 2 + _PRIOR_STATIONS**2)
@@ -37,22 +37,24 @@ def error_range(demand: Floats, forecast: Floats, usual: Range) -> Range:
     return float(np.exp(-below)), float(np.exp(above))
 
 
-def with_hidden_demand(evidence: Evidence, forecast: Floats, usual: Range) -> tuple[Floats, Floats]:
+def with_latent_demand(evidence: Evidence, forecast: Floats, usual: Range) -> tuple[Floats, Floats]:
     """Return each counted lot's median demand, and the standard deviation of its logarithm.
 
-    A full lot's lies between what its count and its `forecast` suggest, as far as each can be trusted.
+    A full lot's lies between what its count and its `forecast` suggest, weighted by their precisions.
     """
-    has_room = evidence.members @ evidence.doubt == 0
+    has_room = evidence.members @ evidence.log_sd == 0
     stations = evidence.members[has_room]
     low, high = error_range(stations @ evidence.demand, stations @ forecast, usual)
     forecast_variance = np.square(np.log(high / low) / 2 / RANGE_DEVIATIONS)
-    trust = np.square(evidence.doubt) / np.maximum(np.square(evidence.doubt) + forecast_variance, TINY)
-    demand = evidence.demand * (forecast / np.maximum(evidence.demand, NOBODY)) ** trust
-    return np.where(evidence.full, np.fmax(demand, evidence.met), demand), evidence.doubt * np.sqrt(1 - trust)
+    shrinkage = np.square(evidence.log_sd) / np.maximum(np.square(evidence.log_sd) + forecast_variance, TINY)
+    demand = evidence.demand * (forecast / np.maximum(evidence.demand, ZERO_COUNT)) ** shrinkage
+    return np.where(evidence.full, np.fmax(demand, evidence.target_riders), demand), evidence.log_sd * np.sqrt(
+        1 - shrinkage
+    )
 
 
 def _size_terms(spaces: Floats, forecast: Floats) -> Floats:
-    log_spaces, log_forecast = (np.log(np.fmax(values, NOBODY) / USUAL_RIDERS) for values in (spaces, forecast))
+    log_spaces, log_forecast = (np.log(np.fmax(values, ZERO_COUNT) / REFERENCE_RIDERS) for values in (spaces, forecast))
     return np.column_stack([np.ones(len(spaces)), log_spaces, -log_forecast])
 
 
@@ -62,7 +64,7 @@ def size_multiple(size: Floats, spaces: Floats, forecast: Floats) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class Sized:
+class SizeEffect:
     """The coefficients of `SIZE_PRIOR`, the `multiple` of its forecast that each lot draws, and the `error` of that."""
 
     size: Floats
@@ -70,7 +72,9 @@ class Sized:
     error: Range
 
 
-def learn_from_spaces(evidence: Evidence, demand: Floats, forecast: Floats, attributes: Floats, usual: Range) -> Sized:
+def fit_size_effect(
+    evidence: Evidence, demand: Floats, forecast: Floats, attributes: Floats, usual: Range
+) -> SizeEffect:
     """Regress the counted stations' `demand` on their spaces, their `forecast` and their lots' `attributes`.
 
     Lots are built to suit a demand that the model knows only in part, and more tightly where land is scarce.
@@ -81,8 +85,10 @@ def learn_from_spaces(evidence: Evidence, demand: Floats, forecast: Floats, attr
     centre, spread = np.hstack([SIZE_PRIOR, np.tile([[0.0], [_ATTRIBUTE_SPREAD]], attributes.shape[1])])
     is_known = evidence.members @ (evidence.of_station(evidence.spaces) > 0) > 0
     members = evidence.members[is_known]
-    observed, doubt = (values[is_known] for values in evidence.by_station(demand))
+    observed, log_sd = (values[is_known] for values in evidence.by_station(demand))
     slopes = members @ terms / members.sum(axis=1, keepdims=True)
-    found = centre + spread * regress(observed, doubt, members @ forecast * np.exp(slopes @ centre), slopes * spread)
+    found = centre + spread * regress(observed, log_sd, members @ forecast * np.exp(slopes @ centre), slopes * spread)
     multiple = np.exp(terms @ found)
-    return Sized(found[: SIZE_PRIOR.shape[1]], multiple, error_range(observed, members @ (forecast * multiple), usual))
+    return SizeEffect(
+        found[: SIZE_PRIOR.shape[1]], multiple, error_range(observed, members @ (forecast * multiple), usual)
+    )

@@ -1,4 +1,4 @@
-"""The coefficients that are likeliest, given the counts of one region or of several, and their priors."""
+"""The coefficients of highest posterior density, given the counts of one region or of several, and their priors."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
@@ -39,29 +39,35 @@ def parameter_of(name: str) -> Attribute:
 class Prior:
     """The `centre` of each value, and those that are `free` to leave it.
 
-    With `hold_catchment` the weight on the drive follows θ and λ, so that θ × weight / λ stays. The spreads of the
-    coefficients that are no weights are times the `leeway`.
+    With `hold_catchment` the weight on the drive follows θ and λ, so that θ × weight / λ stays. The prior standard
+    deviations (spreads) of the coefficients other than weights are multiplied by the `spread_factor`.
     """
 
     centre: Values
     free: Sequence[str]
     hold_catchment: bool = False
-    leeway: float = 1.0
+    spread_factor: float = 1.0
 
     @classmethod
     def of(
-        cls, centre: Values, attributes: Collection[str], kept: Collection[str], *, hold_catchment: bool, leeway: float
+        cls,
+        centre: Values,
+        attributes: Collection[str],
+        kept: Collection[str],
+        *,
+        hold_catchment: bool,
+        spread_factor: float,
     ) -> "Prior":
         """Return the prior in which θ, λ and some `attributes` are free, unless they are `kept` or a weight of 0."""
         hold_catchment &= "drive_weight" not in kept
         fixed = {CONSTANT, *kept, *(["drive_weight"] if hold_catchment else [])}
         names = [name for name in (*_SCALES, *attributes) if name not in fixed]
         free = [name for name in names if centre[name] or not parameter_of(name).is_weight]
-        return cls(centre, free, hold_catchment, leeway)
+        return cls(centre, free, hold_catchment, spread_factor)
 
     def spread(self, name: str) -> float:
         parameter = parameter_of(name)
-        return parameter.spread * (1.0 if parameter.is_weight else self.leeway)
+        return parameter.spread * (1.0 if parameter.is_weight else self.spread_factor)
 
     def values(self, point: Floats) -> dict[str, float]:
         """Return the values at a point, which gives each free one's distance from its centre, in spreads."""
@@ -145,7 +151,7 @@ class _Region:
         return total, members @ (demand[:, None] * slopes) / total[:, None]
 
     def meet(self, values: Values, total: float, slope: float) -> None:
-        """Correct the constant toward the `total` that a step aimed at, which its logarithm's `slope` leads to."""
+        """Correct the constant toward the `total` that a step predicted, by the `slope` of its logarithm."""
         found = float(np.sum(self._evidence.members @ self.forecast(values)[1]))
         self.constant += float(np.clip(np.log(total / found) / slope, -2, 2)) / values["theta"]
 
@@ -160,7 +166,7 @@ def estimate(counted: Sequence[tuple[Today, Evidence]], prior: Prior) -> Estimat
         if constant is None:
             return None
         regions.append(_Region(today, evidence, constant))
-    observed, doubt = np.hstack([evidence.by_station(evidence.demand) for _, evidence in counted])
+    observed, log_sd = np.hstack([evidence.by_station(evidence.demand) for _, evidence in counted])
     size = len(prior.free)
     unbounded = np.full(len(regions), np.inf)
     bounds = {"low": np.append(prior.bound("low"), -unbounded), "high": np.append(prior.bound("high"), unbounded)}
@@ -172,7 +178,9 @@ def estimate(counted: Sequence[tuple[Today, Evidence]], prior: Prior) -> Estimat
         design = np.hstack([np.vstack(slopes)[:, :size], block_diag(*(own[:, size:] for own in slopes))])
         now = np.append(point, np.zeros(len(regions)))
         is_held = np.arange(len(now)) < size
-        step = best_step(Regression(observed, doubt, np.concatenate(forecasts), design, now, **bounds, is_held=is_held))
+        step = best_step(
+            Regression(observed, log_sd, np.concatenate(forecasts), design, now, **bounds, is_held=is_held)
+        )
         enough = np.maximum(_CONVERGED * np.sqrt(np.diag(step.covariance)), _LEAST_STEP)
         # Halve the steps when they turn back, and go no further than one spread at a time.
         length = length / 2 if step.change[:size] @ last_change[:size] < 0 else min(1.0, 1.5 * length)
@@ -183,8 +191,8 @@ def estimate(counted: Sequence[tuple[Today, Evidence]], prior: Prior) -> Estimat
         for region, forecast, own, level in zip(regions, forecasts, slopes, change[size:], strict=True):
             region.constant += level / theta
             mean_slopes = forecast @ own / forecast.sum()
-            aim = forecast.sum() * np.exp(mean_slopes @ np.append(change[:size], level))
-            region.meet(prior.values(point), aim, min(mean_slopes[size], -_LEAST_STEP))
+            target = forecast.sum() * np.exp(mean_slopes @ np.append(change[:size], level))
+            region.meet(prior.values(point), target, min(mean_slopes[size], -_LEAST_STEP))
         if converged := bool((np.abs(step.change) < enough).all()):
             break
     values = [prior.values(point) | {CONSTANT: float(region.constant)} for region in regions]

@@ -1,4 +1,4 @@
-"""What the counts say of each lot's demand. A full lot's count is only the least that its demand can be."""
+"""What the counts say of each lot's demand. A full lot's count is censored: its demand is at least that."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -13,12 +13,12 @@ from pnr.support.arrays import Flags, Floats, Ints
 # The share of its capacity from which a station counts as full.
 FULL = 0.9
 # A count of nobody has no logarithm, and is met as this.
-NOBODY = 0.5
+ZERO_COUNT = 0.5
 # Lots are built to suit their demand, so that of a full one is assumed to lie around this multiple of its riders. The
-# doubts are standard deviations of ln(demand): at such a lot, and at one whose time of filling is known.
+# standard deviations of ln(demand) follow: at such a lot, and at one whose time of filling is known.
 _USUAL_EXCESS = 1.3
-_DOUBT_IF_FULL = 0.3
-_DOUBT_IF_TIMED = 0.15
+_LOG_SD_IF_FULL = 0.3
+_LOG_SD_IF_TIMED = 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,31 +69,33 @@ class Evidence:
         return np.nan_to_num(np.where(self.timed_demand > 0, self.timed_demand, untimed))
 
     @property
-    def met(self) -> Floats:
+    def target_riders(self) -> Floats:
         """The riders that the model gives a counted lot today. One that is nearly full is taken to be full."""
         return np.where(self.full & np.isfinite(self.capacity), self.capacity, self.count)
 
     @cached_property
-    def doubt(self) -> Floats:
+    def log_sd(self) -> Floats:
         """The standard deviation of ln(`demand`)."""
-        return np.where(self.timed_demand > 0, _DOUBT_IF_TIMED, self.full * _DOUBT_IF_FULL)
+        return np.where(self.timed_demand > 0, _LOG_SD_IF_TIMED, self.full * _LOG_SD_IF_FULL)
 
     def by_station(self, demand: Floats) -> tuple[Floats, Floats]:
-        """Return the sum of the lots' `demand` at each counted station, and its doubt."""
+        """Return the sum of the lots' `demand` at each counted station, and the standard deviation of its logarithm."""
         total = self.members @ demand
-        return total, self.members @ (demand * self.doubt) / np.maximum(total, 1.0)
+        return total, self.members @ (demand * self.log_sd) / np.maximum(total, 1.0)
 
     @property
     def limits(self) -> Floats:
         """The capacities at which lots may turn people away."""
         return np.where(self.counted & ~self.full, np.inf, self.capacity)
 
-    def uncounted(self, hidden: Flags) -> "Evidence":
+    def uncounted(self, is_held_out: Flags) -> "Evidence":
         """Return the evidence without some lots' counts."""
-        count, timed_demand = (np.where(hidden, np.nan, values) for values in (self.count, self.timed_demand))
+        count, timed_demand = (np.where(is_held_out, np.nan, values) for values in (self.count, self.timed_demand))
         return replace(self, count=count, timed_demand=timed_demand)
 
-    def unbuilt(self, hidden: Flags) -> "Evidence":
+    def unbuilt(self, is_held_out: Flags) -> "Evidence":
         """Return the evidence without some lots' counts and spaces, as at a new site."""
-        capacity = np.where(hidden, np.inf, self.capacity)
-        return replace(self.uncounted(hidden), capacity=capacity, spaces=np.where(hidden, np.nan, self.spaces))
+        capacity = np.where(is_held_out, np.inf, self.capacity)
+        return replace(
+            self.uncounted(is_held_out), capacity=capacity, spaces=np.where(is_held_out, np.nan, self.spaces)
+        )

@@ -85,7 +85,7 @@ def fit_share(instance: Instance, share: float, start: Start, scenario: str, sit
         fit=pd.DataFrame(
             {"site": [None], "scenario": scenario, "observed": wanted, "before": before, "fitted": wanted}
         ),
-        notes=tuple(remarks.guesses(today.open)),
+        notes=tuple(remarks.assumed_options(today.open)),
         nest=given["nest"],
         wait=start.wait,
         scenario=scenario,
@@ -141,7 +141,7 @@ def prior_of(today: Today, start: Start, keep: Collection[str] = ()) -> Prior:
     hold_catchment = today.instance.coefficients.forecasting.hold_catchment
     # A value that is kept, or that the tables do not separate, stays as the minutes have it.
     stays = {name: value for name, value in start.given.items() if name in keep or name not in attributes}
-    return Prior.of({**start.centre, **stays}, attributes, keep, hold_catchment=hold_catchment, leeway=1.0)
+    return Prior.of({**start.centre, **stays}, attributes, keep, hold_catchment=hold_catchment, spread_factor=1.0)
 
 
 def _lot_table(today: Today, evidence: Evidence, constants: Constants, choice: NestedLogit) -> pd.DataFrame:
@@ -224,10 +224,10 @@ def fit_counts(
     whole_access = "drive_minutes" not in instance.access
     values = remarks.fitted_values(fit, constants, ["drive_weight", *today.attributes])
     warnings = remarks.loses_at_new_sites(score(held_out, spaces_known=False))
-    warnings += remarks.doubts(
+    warnings += remarks.fit_warnings(
         fit, evidence, changes[CONSTANT], score(held_out, spaces_known=True), whole_access=whole_access
     )
-    notes = remarks.guesses(today.open) + earlier_fit + remarks.fixed_weights(values, whole_access=whole_access)
+    notes = remarks.assumed_options(today.open) + earlier_fit + remarks.fixed_weights(values, whole_access=whole_access)
     notes += remarks.omissions(instance, counts, today.open, today.lots.index[constants.unmet], scenario)
     forecast = Forecast(
         theta=choice.theta,

@@ -27,7 +27,7 @@ PUBLISHED = {
 }
 
 
-def disbelief(theta: float | None, constant_minutes: float) -> list[str]:
+def implausible_values(theta: float | None, constant_minutes: float) -> list[str]:
     """Return a warning for a fitted θ, and for a constant, that no planner would believe."""
     known = PUBLISHED["theta"]
     warnings = []

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from pnr.demand.expected_use import RANGE_DEVIATIONS, USUAL_RIDERS
+from pnr.demand.expected_use import RANGE_DEVIATIONS, REFERENCE_RIDERS
 from pnr.demand.forecast.errors import error_range
 from pnr.demand.forecast.estimate import Estimate, Prior, estimate, own_elasticities
 from pnr.demand.forecast.evidence import Evidence
@@ -21,7 +21,7 @@ from pnr.support.errors import InputError
 # θ stays, since counts hardly tell it from λ. θ × drive_weight / λ stays at 0.33 a minute, at which between 35% and 55%
 # of Seattle's riders drive under 5 km, as surveys find.
 _CENTRE = {"theta": 0.03, "nest": 0.3, "drive_weight": 3.3, "ride_weight": 1, "wait_weight": 2, "transfer_minutes": 5}
-_LEEWAY = 2.0
+_SPREAD_FACTOR = 2.0
 # A few regions cannot show how far another may differ, so that is assumed to be at least this multiple.
 _LEAST_REGION_ERROR = 1.4
 
@@ -30,7 +30,7 @@ def fit_together(regions: Sequence[tuple[Today, Evidence]]) -> Estimate:
     """Return the coefficients that some regions share, each with its own constant."""
     attributes = dict.fromkeys(name for today, _ in regions for name in today.attributes)
     centre = dict.fromkeys(attributes, 0.0) | _CENTRE
-    fit = estimate(regions, Prior.of(centre, attributes, ["theta"], hold_catchment=True, leeway=_LEEWAY))
+    fit = estimate(regions, Prior.of(centre, attributes, ["theta"], hold_catchment=True, spread_factor=_SPREAD_FACTOR))
     if fit is None:
         raise InputError("A study has more riders than trips that could use its lots. Run it, which says more.")
     return fit
@@ -48,14 +48,14 @@ def _errors(regions: Sequence[tuple[Today, Evidence]], fit: Estimate) -> dict[st
             for by_lot in (demand, demand * own_elasticities(settled, evidence), evidence.spaces)
         )
         stations.append([*evidence.by_station(evidence.demand), forecast, responding / forecast, spaces])
-    observed, doubt, forecast, elasticity, spaces = np.hstack(stations)
+    observed, log_sd, forecast, elasticity, spaces = np.hstack(stations)
     errors: dict[str, Any] = {"lot_error": list(error_range(observed, forecast, Forecasting().lot_error))}
     if (known := spaces > 0).any():
-        size = np.log(np.clip(spaces, *SPACES_RANGE) / USUAL_RIDERS)
+        size = np.log(np.clip(spaces, *SPACES_RANGE) / REFERENCE_RIDERS)
         slopes = np.column_stack([elasticity, elasticity * size])
-        level, weight = regress(observed[known], doubt[known], forecast[known], slopes[known])
+        level, weight = regress(observed[known], log_sd[known], forecast[known], slopes[known])
         if weight > 0:
-            errors |= {"size_weight": weight, "usual_spaces": USUAL_RIDERS * np.exp(-level / weight)}
+            errors |= {"size_weight": weight, "usual_spaces": REFERENCE_RIDERS * np.exp(-level / weight)}
     return errors
 
 

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import lsq_linear
 
-from pnr.demand.expected_use import USUAL_RIDERS
-from pnr.demand.forecast.evidence import NOBODY
+from pnr.demand.expected_use import REFERENCE_RIDERS
+from pnr.demand.forecast.evidence import ZERO_COUNT
 from pnr.support.arrays import Floats
 
 _POWER = 0.4
@@ -26,14 +26,14 @@ _FLAT = 1e-6
 
 @dataclass(frozen=True, eq=False)
 class Regression:
-    """Some stations' `observed` demand, with the `doubt` of its logarithm, and their `forecast`.
+    """Some stations' `observed` demand, with the standard deviation `log_sd` of its logarithm, and their `forecast`.
 
     `slopes` are those of ln(forecast) by each parameter, in units of its prior's spread. The parameters are `now` that
     far from their priors' centres, and stay between `low` and `high`. One that `is_held` has a standard normal prior.
     """
 
     observed: Floats
-    doubt: Floats
+    log_sd: Floats
     forecast: Floats
     slopes: Floats
     now: Floats
@@ -52,14 +52,14 @@ class Step:
 
 
 def _powered(riders: Floats) -> Floats:
-    return np.asarray(((riders + NOBODY) / USUAL_RIDERS) ** _POWER)
+    return np.asarray(((riders + ZERO_COUNT) / REFERENCE_RIDERS) ** _POWER)
 
 
 def best_step(data: Regression) -> Step:
     """Return a step of Gauss and Newton's method, by reweighted least squares."""
     gap = (_powered(data.observed) - _powered(data.forecast)) / _POWER
-    slopes = data.slopes * (_powered(data.forecast) * data.forecast / (data.forecast + NOBODY))[:, None]
-    own_variance = np.square(data.doubt * _powered(data.observed) / LOGISTIC_DEVIATION)
+    slopes = data.slopes * (_powered(data.forecast) * data.forecast / (data.forecast + ZERO_COUNT))[:, None]
+    own_variance = np.square(data.log_sd * _powered(data.observed) / LOGISTIC_DEVIATION)
     prior = np.sqrt(np.where(data.is_held, 1.0, _FLAT) * np.ones(len(data.now)))
     change = np.zeros(len(data.now))
     scale = _USUAL_SCALE
@@ -71,13 +71,13 @@ def best_step(data: Regression) -> Step:
         wanted = np.concatenate([root * gap, -prior * data.now])
         change = lsq_linear(rows, wanted, (data.low - data.now, data.high - data.now), "bvls").x
         covariance = np.linalg.inv(rows.T @ rows)
-        # Each count speaks for the scale as far as the parameters, and its own doubt, leave it to.
+        # The residual degrees of freedom: a count informs the scale less if it has leverage, or its own variance.
         leverage = np.sum(rows[: len(gap)] @ covariance * rows[: len(gap)], axis=1)
-        say = scale**2 / variance
-        counts = max(float(say @ (1 - leverage)), _FLAT)
-        likeliest = scale * np.sqrt(say @ np.square(root * (gap - slopes @ change)) / counts)
-        weight = counts / (counts + _PRIOR_COUNTS)
-        scale = float(max(likeliest, _SMALLEST_SCALE) ** weight * _USUAL_SCALE ** (1 - weight))
+        variance_share = scale**2 / variance
+        freedom = max(float(variance_share @ (1 - leverage)), _FLAT)
+        estimated = scale * np.sqrt(variance_share @ np.square(root * (gap - slopes @ change)) / freedom)
+        weight = freedom / (freedom + _PRIOR_COUNTS)
+        scale = float(max(estimated, _SMALLEST_SCALE) ** weight * _USUAL_SCALE ** (1 - weight))
     # The sandwich form holds even where large lots err more than the power allows for. A logistic's information is 1/3.
     standard = slopes / np.sqrt(variance)[:, None]
     bread = np.linalg.inv(standard.T @ standard / 3 + np.diag(prior**2))
@@ -87,7 +87,7 @@ def best_step(data: Regression) -> Step:
 
 def regress(
     observed: Floats,
-    doubt: Floats,
+    log_sd: Floats,
     forecast: Floats,
     slopes: Floats,
     low: Floats | float = -np.inf,
@@ -97,7 +97,7 @@ def regress(
     found = np.zeros(slopes.shape[1])
     for _ in range(_ROUNDS // 2):
         change = best_step(
-            Regression(observed, doubt, forecast * np.exp(slopes @ found), slopes, found, low, high)
+            Regression(observed, log_sd, forecast * np.exp(slopes @ found), slopes, found, low, high)
         ).change
         found += change / max(np.abs(slopes @ change).max(initial=0.0), 1.0)
     return found

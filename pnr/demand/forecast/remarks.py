@@ -9,7 +9,7 @@ from pnr.demand.forecast.constants import Constants
 from pnr.demand.forecast.errors import SIZE_PRIOR
 from pnr.demand.forecast.estimate import Estimate, parameter_of
 from pnr.demand.forecast.evidence import Evidence
-from pnr.demand.forecast.published import PUBLISHED, disbelief
+from pnr.demand.forecast.published import PUBLISHED, implausible_values
 from pnr.demand.forecast.validation import Score
 from pnr.demand.utility import CONSTANT
 from pnr.support.errors import some
@@ -65,7 +65,7 @@ def loses_at_new_sites(unknown: Score | None) -> list[str]:
     ]
 
 
-def doubts(
+def fit_warnings(
     fit: Estimate, evidence: Evidence, constant_minutes: float, known: Score | None, *, whole_access: bool
 ) -> list[str]:
     """Return a warning for each reason not to believe a fit.
@@ -79,7 +79,7 @@ def doubts(
     """
     values = fit.values[0]
     free = fit.prior.free
-    warnings = disbelief(values["theta"] if "theta" in free else None, constant_minutes)
+    warnings = implausible_values(values["theta"] if "theta" in free else None, constant_minutes)
     for name in ("nest", "drive_weight", "wait_weight"):
         published = PUBLISHED[name]
         low = published.low / (published.value if whole_access and name == "drive_weight" else 1.0)
@@ -90,7 +90,7 @@ def doubts(
             )
     if not fit.converged:
         warnings.append("The fit did not settle, so its values are rough. Check the trips and the counts.")
-    if (evidence.doubt[evidence.counted] > 0).all() and np.isnan(evidence.timed_demand).all():
+    if (evidence.log_sd[evidence.counted] > 0).all() and np.isnan(evidence.timed_demand).all():
         warnings.append("Every counted lot is full, so the counts give only a lower limit on demand.")
     if (counts := int(evidence.counted.sum())) < _FEWEST_COUNTS:
         warnings.append(
@@ -105,7 +105,7 @@ def doubts(
     return warnings
 
 
-def guesses(lots: pd.DataFrame) -> list[str]:
+def assumed_options(lots: pd.DataFrame) -> list[str]:
     """Return a note on the open lots whose option is not known."""
     names = some(lots.index[lots.guessed])
     return [f"No option of {names} is existing, so the largest is taken. Mark today's as existing."] if names else []

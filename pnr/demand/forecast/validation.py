@@ -104,22 +104,24 @@ def _baseline(evidence: Evidence) -> Floats:
     return np.asarray(riders)
 
 
-def _forecast_fold(today: Today, evidence: Evidence, hidden: Flags, prior: Prior, sized: bool) -> pd.DataFrame | None:
+def _forecast_fold(
+    today: Today, evidence: Evidence, is_held_out: Flags, prior: Prior, sized: bool
+) -> pd.DataFrame | None:
     """Fit afresh without some stations' counts and spaces, and forecast them with their spaces and without."""
     settings = today.instance.coefficients.forecasting
-    fit = estimate([(today, evidence.unbuilt(hidden))], prior)
+    fit = estimate([(today, evidence.unbuilt(is_held_out))], prior)
     if fit is None:
         return None
     columns = {"station": evidence.station, "count": evidence.count, "capacity": evidence.capacity}
-    for suffix, known in (("", evidence.uncounted(hidden)), ("_unknown", evidence.unbuilt(hidden))):
+    for suffix, known in (("", evidence.uncounted(is_held_out)), ("_unknown", evidence.unbuilt(is_held_out))):
         forecasts = lot_forecasts(find_constants(today, known, fit.values[0], sized=sized), known, settings)
         if suffix:
             # With its spaces unknown, a lot has an equal part of its station.
-            lots = evidence.of_station(np.ones(len(hidden)))
+            lots = evidence.of_station(np.ones(len(is_held_out)))
             forecasts = {name: evidence.of_station(values) / lots for name, values in forecasts.items()}
         columns |= {name + suffix: values for name, values in (forecasts | {"baseline": _baseline(known)}).items()}
     table = pd.DataFrame(columns, today.lots.index)
-    return table.assign(choice_model=np.minimum(table.forecast_unknown, table.capacity))[hidden & evidence.counted]
+    return table.assign(choice_model=np.minimum(table.forecast_unknown, table.capacity))[is_held_out & evidence.counted]
 
 
 def hold_out(
@@ -132,8 +134,8 @@ def hold_out(
     stations = np.random.default_rng(seed).permutation(np.unique(evidence.station[evidence.counted]))
 
     def forecast(number: int) -> pd.DataFrame | None:
-        hidden = np.isin(evidence.station, stations[number::folds])
-        table = _forecast_fold(today, evidence, hidden, prior, sized)
+        is_held_out = np.isin(evidence.station, stations[number::folds])
+        table = _forecast_fold(today, evidence, is_held_out, prior, sized)
         return None if table is None else table.assign(fold=number + 1)
 
     numbers = range(min(folds, len(stations)) if len(stations) > 1 else 0)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from pnr.demand.forecast.published import disbelief
+from pnr.demand.forecast.published import implausible_values
 from pnr.demand.forecast.result import Calibration
 from pnr.report import charts
 from pnr.report.blocks import Block, Caution, Chart, Facts, Part, Section, Shown, Table
@@ -35,7 +35,7 @@ def sections(study: CityStudy, results: Results) -> Iterator[Section]:
 def _warnings(fitted: Calibration, miss: float) -> Iterator[str]:
     """`miss` is the share of the observed riders that the fit misses."""
     fits_theta = fitted.theta_error is not None
-    yield from disbelief(fitted.theta if fits_theta else None, fitted.constant_minutes)
+    yield from implausible_values(fitted.theta if fits_theta else None, fitted.constant_minutes)
     if len(fitted.fit) <= 1 + fits_theta:
         yield "There are no more observations than fitted values, so a close fit tests nothing."
     elif miss > _POOR_FIT:

@@ -1,6 +1,8 @@
 """A scenario's demand as plain products, for the passes that look at every option and not only at one plan's.
 
-    a = row_scale · access_factor · onward[destination, service] · x        x = exp(utility), from 0 to 1
+    a = access_factor · onward[destination, service] · x        odds = row_odds · (Σ a)^λ
+
+Each factor of a is at most 1, and x is 1 at a service's best option.
 
 A rider of a row at a lot is worth  row_value - leg_value,  and `logsum` weighs ln(1 + A^λ).
 """
@@ -13,8 +15,8 @@ from pnr.demand.market import Market
 from pnr.location.lots.objective import Objective
 from pnr.support.arrays import Flags, Floats, Ints, starts_of
 
-# A row's scale stops here, so that sums of products cannot overflow.
-_LARGEST_TERM = 300.0
+# A row's odds must fit in single precision.
+_LARGEST_LOG_ODDS = 70.0
 
 
 class Factors(NamedTuple):
@@ -23,7 +25,7 @@ class Factors(NamedTuple):
     row_start: Ints
     destination: Ints
     trips: Floats
-    row_scale: Floats
+    row_odds: Floats
     row_value: Floats
     access_start: Ints
     pickup: Ints
@@ -45,7 +47,7 @@ def _factors(market: Market, scenario: int, objective: Objective, destination_sh
         row_start=demand.row_start,
         destination=demand.destination,
         trips=demand.trips,
-        row_scale=np.exp(np.minimum(row_term, _LARGEST_TERM)),
+        row_odds=np.exp(np.minimum(demand.nest * row_term, _LARGEST_LOG_ODDS)),
         row_value=values.row,
         access_start=demand.access_start,
         pickup=demand.pickup,
@@ -66,7 +68,9 @@ class Products:
         self.service_start = starts_of(options.service_pickup, len(options.pickups))
         # The drop-offs that no line needs, but that change what a service with no line is worth.
         self.free_dropoffs: Flags = np.asarray(market.may_serve.any(axis=0))
-        shift = market.terms(self._services, np.ones(len(options.dropoffs), bool)).max(axis=2, initial=-np.inf)
+        self._best = market.utilities()[1]
+        terms = market.terms(self._services, np.ones(len(options.dropoffs), bool)) + self._best
+        shift = terms.max(axis=2, initial=-np.inf)
         self.factors = [_factors(market, scenario, objective, at) for scenario, at in enumerate(shift)]
         self._shift = np.nan_to_num(shift, neginf=0.0)[:, :, None]
         self._last: tuple[bytes | None, Floats] = (None, np.empty(0))
@@ -76,6 +80,6 @@ class Products:
         wanted = (dropoffs & self.free_dropoffs).tobytes()
         key, factors = self._last
         if key != wanted:
-            factors = np.exp(self._market.terms(self._services, dropoffs) - self._shift)
+            factors = np.exp(self._market.terms(self._services, dropoffs) + self._best - self._shift)
             self._last = (wanted, factors)
         return factors

@@ -4,15 +4,17 @@ The other lots keep their utility. A rider who leaves a full lot frees a space t
 count at their value less μ, the value of one more space there. The estimate is then right to first order.
 """
 
+from typing import Any, NamedTuple
+
 import numpy as np
 
 from pnr.demand.newton import solve_block
+from pnr.location.lots.arithmetic import BLOCK, HUGE, ONE, TINY, log1p, raise_to, scratch, single
 from pnr.location.lots.factors import Factors, Products
 from pnr.location.lots.problem import LotProblem
 from pnr.location.lots.scoring import ScoredSolution
 from pnr.support.arrays import Floats, Ints, groups_from, starts_of
-from pnr.support.jit import inline, kernel
-from pnr.support.logit import nest_odds
+from pnr.support.jit import inline, kernel, vector_kernel
 
 # Each service is tried at these values of ln x below its best option's, and read off between them.
 _STEPS = np.array([0.0, -0.8, -2.0, -4.0])
@@ -28,55 +30,89 @@ _CANCELLED = 1e-12
 # This part of a full lot's riders is added to its own slope, so that the slopes have an inverse.
 _RIDGE = 1e-9
 _TINY = 1e-300
+# Pairs of a row and a service are gathered in batches. `rest` and `rest_valued` are A and V without the pickup.
+_BATCH = scratch("a", "value", "rest", "rest_valued", "trips", "odds")
+_STEP = scratch("factor", "riders", "benefit")
+
+
+class _PlanByPickup(NamedTuple):
+    service: Ints
+    x: Floats
+    mu: Floats
+
+
+@vector_kernel
+def _evaluate(batch: Any, step: Any, nest: float, logsum: float) -> None:
+    """Set the riders and the benefit of a batch's entries, with each service's a times the factor of a `step`."""
+    for k in range(BLOCK):
+        step.riders[k] = batch.rest[k] + batch.a[k] * step.factor[0]
+    raise_to(step.riders, nest)
+    for k in range(BLOCK):
+        own = batch.a[k] * step.factor[0]
+        odds = min(step.riders[k] * batch.odds[k], HUGE)
+        riding = batch.trips[k] * odds / (ONE + odds)
+        inverse = ONE / (batch.rest[k] + own + TINY)
+        step.riders[k] = riding * (own * inverse)
+        step.benefit[k] = riding * (inverse * (batch.rest_valued[k] + batch.value[k] * own))
+        step.benefit[k] += single(logsum) * batch.trips[k] * log1p(odds)
 
 
 @inline
-def _row_benefit(factors: Factors, total: float, valued: float) -> tuple[float, float]:
-    """Return a row's f(A) / A, and its benefit per trip, given A and the sum of its terms times their values."""
-    odds = nest_odds(total, factors.nest)
-    each = odds / ((1.0 + odds) * total)
-    return each, valued * each + (factors.logsum * np.log(1.0 + odds) if factors.logsum else 0.0)
+def _add_batch(factors: Factors, batch: Any, steps: Any, services: Ints, riders: Floats, added: Floats) -> None:
+    """Add the entries of a batch to the curves of their `services`. The last step is the pickup shut."""
+    for step in range(len(steps)):
+        _evaluate(batch, steps[step], factors.nest, factors.logsum)
+    for step in range(len(steps) - 1):
+        for k, service in enumerate(services):
+            riders[service, step] += steps[step].riders[k]
+            added[service, step] += steps[step].benefit[k] - steps[-1].benefit[k]
 
 
-@kernel
+@vector_kernel
 def _curves(
-    factors: Factors, onward: Floats, service_start: Ints, service: Ints, x: Floats, mu: Floats, tried: Floats
+    factors: Factors, onward: Floats, service_start: Ints, plan: _PlanByPickup, tried: Floats
 ) -> tuple[Floats, Floats]:
-    """Return the riders and the added benefit of each service at each `tried` x, in place of its pickup's lot.
-
-    The plan has a `service`, an `x` and a `mu` by pickup.
-    """
-    riders = np.zeros(tried.shape)
-    added = np.zeros(tried.shape)
+    """Return each service's riders and added benefit in place of its pickup's lot, at `tried` parts of its best x."""
+    riders = np.zeros((onward.shape[1], len(tried)))
+    added = np.zeros((onward.shape[1], len(tried)))
     own = np.empty(len(factors.pickup))
+    batches = np.zeros(1, _BATCH)
+    steps = np.zeros(len(tried) + 1, _STEP)
+    for step, factor in enumerate(tried):
+        steps[step].factor[0] = factor
+    services = np.empty(BLOCK, np.int64)
+    count = 0
     for origin in range(len(factors.row_start) - 1):
+        # A record does not keep its array alive, so it is taken afresh while the array is still in use.
+        batch = batches[0]
         legs = range(factors.access_start[origin], factors.access_start[origin + 1])
         for row in range(factors.row_start[origin], factors.row_start[origin + 1]):
             to_destination = onward[factors.destination[row]]
-            trips = factors.trips[row]
-            total = _TINY
+            total = 0.0
             valued = 0.0
             for leg in legs:
                 pickup = factors.pickup[leg]
-                own[leg] = factors.row_scale[row] * factors.access_factor[leg] * x[pickup]
-                own[leg] *= to_destination[service[pickup]]
+                own[leg] = factors.access_factor[leg] * plan.x[pickup] * to_destination[plan.service[pickup]]
                 total += own[leg]
-                value = factors.row_value[row] - factors.leg_value[leg]
-                valued += own[leg] * (value - mu[pickup])
-            with_all = _row_benefit(factors, total, valued)[1]
+                valued += own[leg] * (factors.row_value[row] - factors.leg_value[leg] - plan.mu[pickup])
             for leg in legs:
                 pickup = factors.pickup[leg]
                 value = factors.row_value[row] - factors.leg_value[leg]
-                rest = max(total - own[leg], _TINY)
-                rest_valued = valued - own[leg] * (value - mu[pickup]) if rest > _CANCELLED * total else 0.0
-                before = _row_benefit(factors, rest, rest_valued)[1] if own[leg] > 0 else with_all
-                for k in range(service_start[pickup], service_start[pickup + 1]):
-                    a = factors.row_scale[row] * factors.access_factor[leg] * to_destination[k]
-                    for step in range(tried.shape[1] if a > 0 else 0):
-                        term = a * tried[k, step]
-                        each, after = _row_benefit(factors, rest + term, rest_valued + value * term)
-                        riders[k, step] += trips * each * term
-                        added[k, step] += trips * (after - before)
+                rest = max(total - own[leg], 0.0)
+                rest_valued = valued - own[leg] * (value - plan.mu[pickup]) if rest > _CANCELLED * total else 0.0
+                for service in range(service_start[pickup], service_start[pickup + 1]):
+                    services[count] = service
+                    batch.a[count] = factors.access_factor[leg] * to_destination[service]
+                    batch.value[count] = value
+                    batch.rest[count] = rest
+                    batch.rest_valued[count] = rest_valued
+                    batch.trips[count] = factors.trips[row]
+                    batch.odds[count] = factors.row_odds[row]
+                    count += batch.a[count] > 0
+                    if count == BLOCK:
+                        _add_batch(factors, batch, steps, services, riders, added)
+                        count = 0
+    _add_batch(factors, batches[0], steps, services[:count], riders, added)
     return riders, added
 
 
@@ -104,13 +140,13 @@ def _read_off(riders: Floats, added: Floats, steps: Floats, service: Ints, below
 def _sample(factors: Factors, onward: Floats, entries: Floats, wanted: float) -> tuple[Factors, float]:
     """Keep rows at even steps along their likely riders, reweighted, with about `wanted` entries in all."""
     origin = groups_from(factors.row_start)
-    odds = (factors.row_scale * onward.max(axis=1, initial=0.0)[factors.destination]) ** factors.nest
+    odds = factors.row_odds * onward.max(axis=1, initial=0.0)[factors.destination] ** factors.nest
     size = factors.trips * odds / (1 + odds) * (entries[origin] > 0)
     chance = (size > 0) * 1.0
     if chance @ entries[origin] > wanted:
         chance = np.minimum(size * wanted / (size @ entries[origin]), 1.0)
     kept = np.flatnonzero(np.diff(np.floor(np.cumsum(chance) + 0.5), prepend=0) > 0)
-    by_row = {name: getattr(factors, name)[kept] for name in ("destination", "row_scale", "row_value")}
+    by_row = {name: getattr(factors, name)[kept] for name in ("destination", "row_odds", "row_value")}
     row_start = starts_of(origin[kept], len(factors.row_start) - 1)
     sample = factors._replace(row_start=row_start, trips=factors.trips[kept] / chance[kept], **by_row)
     return sample, float(entries[origin[kept]].sum())
@@ -125,7 +161,7 @@ class Estimator:
         self._products = products
         self._steps = _STEPS * max(1.0, 0.5 / problem.market.choice.nest)
         utility, best = problem.market.utilities()
-        self._tried = np.exp(best[:, None] + self._steps)
+        self._best = best
         self._below = utility - best[options.service]
         self._samples = []
         self.work = _WORK_PER_CALL
@@ -150,21 +186,23 @@ class Estimator:
         service[pickups] = options.service[found.chosen]
         onward = self._products.onward(found.solution.dropoffs)
         gains = -objective.option_charge
+        tried = np.exp(self._steps)
         for scenario in np.flatnonzero(weight > 0).tolist():
             x = np.zeros(len(options.pickups))
             mu = np.zeros(len(options.pickups))
-            x[pickups] = np.exp(found.utility + found.log_z[scenario])
+            x[pickups] = np.exp(found.utility + found.log_z[scenario] - self._best[service[pickups]])
             mu[pickups] = self._space_values(plan, scenario)
             if objective.discount is not None:
                 mu[pickups] += objective.discount[found.chosen]
+            sample = self._samples[scenario]
             riders, added = _curves(
-                self._samples[scenario], onward[scenario], self._products.service_start, service, x, mu, self._tried
+                sample, onward[scenario], self._products.service_start, _PlanByPickup(service, x, mu), tried
             )
             by_option = (self._steps, options.service, self._below, options.capacity)
             benefits = _read_off(riders, added, *by_option)
             if objective.discount is not None:
                 benefits -= objective.discount * _read_off(riders, riders, *by_option)
-            gains = gains + weight[scenario] * np.nan_to_num(benefits)
+            gains = gains + weight[scenario] * np.where(np.isfinite(benefits), benefits, 0.0)
         return gains
 
     def _space_values(self, plan: ScoredSolution, scenario: int) -> Floats:

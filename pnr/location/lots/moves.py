@@ -23,6 +23,10 @@ class Moves(NamedTuple):
     uses: Floats
 
 
+def _with_zeros(table: np.ndarray, columns: int) -> np.ndarray:
+    return np.concatenate([table, np.zeros((len(table), columns), table.dtype)], axis=1)
+
+
 def list_moves(problem: LotProblem, solution: Solution, kept: Flags, gains: Floats) -> Moves:
     """Return every change at one pickup, with the drop-offs that it opens and those, not `kept`, that it frees."""
     options = problem.options
@@ -35,12 +39,12 @@ def list_moves(problem: LotProblem, solution: Solution, kept: Flags, gains: Floa
     before = solution.option[pickup]
     # `SHUT` is -1, so it picks the zeros that are added at the end.
     gains = np.append(gains, 0.0)
-    uses = np.pad(problem.uses, ((0, 0), (0, 1)))
+    uses = _with_zeros(problem.uses, 1)
     moves = Moves(pickup, option, gains[option] - gains[before], uses[:, option] - uses[:, before])
     optional = problem.stops.any(axis=0) & ~problem.domain.open_dropoffs & ~kept
     if not optional.any():
         return moves
-    stops = np.pad(problem.stops[:, optional], ((0, 1), (0, 0)))
+    stops = _with_zeros(problem.stops[:, optional].T, 1).T
     lines = stops[solution.chosen].sum(axis=0)
     opened = (stops[option] & (lines == 0)) * 1.0 - (stops[before] & ~stops[option] & (lines == 1))
     gain = moves.gain - opened @ problem.objective.dropoff_charge[optional]
@@ -65,7 +69,7 @@ def best_sets(moves: Moves, left: Floats, size: Floats, count: int) -> Iterator[
     # Two blanks let a set of three stand for a smaller one.
     pickup = np.append(moves.pickup[picked], [-1, -2])
     gain = np.append(moves.gain[picked], [0.0, 0.0])
-    uses = np.pad(moves.uses[:, picked], ((0, 0), (0, 2)))
+    uses = _with_zeros(moves.uses[:, picked], 2)
     place = np.arange(len(gain))
     may_follow = (place[:, None] < place) & (pickup[:, None] != pickup)
     first, second = np.nonzero(may_follow)

@@ -1,4 +1,4 @@
-"""The floors, ceilings and cuts of a node hold for every one of its plans."""
+"""The bounds on x and the cuts of a node hold for every one of its plans."""
 
 from dataclasses import replace
 
@@ -78,6 +78,7 @@ def with_fees(seed):
 def test_ranges_and_cuts_hold_for_every_plan_of_a_node(case_of, seeds):
     checked = 0
     lowered = 0
+    raised = 0
     for seed in seeds:
         random = np.random.default_rng(seed)
         case = case_of(seed)
@@ -93,6 +94,7 @@ def test_ranges_and_cuts_hold_for_every_plan_of_a_node(case_of, seeds):
         separator = Separator(relaxation)
         separator.load(node, ranges)
         cuts = separator.cuts(random.random(len(node.active)) / 2, 0).plus(separator.cuts(node.y, 10))
+        raised += ((node.lower > 0) & (node.lower < node.upper)).any()
         for solution in [solution for solution in solutions if holds(node, solution)][:12]:
             found = problem.market.settle(solution)
             benefits = problem.objective.parts(found, problem.objective.lot_benefits(problem.market, found))[
@@ -102,10 +104,11 @@ def test_ranges_and_cuts_hold_for_every_plan_of_a_node(case_of, seeds):
             x = np.zeros((len(benefits), len(problem.options.cost)))
             x[:, found.chosen] = relaxation.x[found.chosen] * np.exp(found.log_z[relaxation.scenarios])
             assert (x[:, node.active] <= node.upper * (1 + 1e-8)).all(), seed
-            assert (x[:, solution.option[ranges.pickups]] >= ranges.lower * (1 - 1e-8)).all(), seed
+            is_chosen = np.isin(node.active, solution.chosen)
+            assert (x[:, node.active] >= is_chosen * node.lower * (1 - 1e-8)).all(), seed
             checked += 1
     assert checked > 2 * len(seeds)
-    assert lowered > len(seeds) / 5
+    assert min(lowered, raised) > len(seeds) / 5
 
 
 @pytest.mark.parametrize("nest", [0.1, 0.5, 0.6, 0.8, 1.0])

@@ -1,9 +1,9 @@
 """Splitting a node on one decision: a pickup, a drop-off, or the count of new pickups.
 
-A pickup that the solution half opens is split into open and shut. Any other gets a child for each option that the
-solution uses, and one for the rest: a split in two would leave one half with a mix of sizes that is as good as before.
+A pickup that the solution half opens is split into open and shut. At any other, the options are grouped by their x:
+those near the solution's, the smaller, the larger, and those with no spaces or another line. So ranges narrow quickly.
 
-The bound is loose where the solution is fractional, and where a full lot's x has a wide range. From these, each child
+The bound is loose where the solution is fractional, and where a busy lot's x has a wide range. From these, each child
 has an estimate of how far its bound will fall. Pseudocosts correct the estimates by what such children have done.
 """
 
@@ -11,17 +11,24 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pnr.demand.options import SHUT
 from pnr.location.lots.bound.master import LpSolution
 from pnr.location.lots.bound.nodes import Branch, Node
-from pnr.location.lots.bound.ranges import NOT_IN_BASE, Ranges
 from pnr.location.lots.bound.relaxation import Relaxation
 from pnr.location.lots.problem import LotProblem
 from pnr.support.arrays import Flags, Floats, Ints
 
-# The estimated fall, as a part of: the contribution that a child moves, and the rent of a lot that it narrows.
-_OF_CONTRIBUTION_MOVED = 0.2
-_OF_RENT = 0.03
+# The estimated fall, as a part of: the contribution that a child moves between options or counts, the contribution
+# that relies on a drop-off, and the value of a lot's riders times how far its range narrows.
+_OF_OPTIONS_MOVED = 0.02
+_OF_COUNT_MOVED = 0.1
 _OF_CONTRIBUTION_SERVED = 0.02
+_OF_RIDERS_NARROWED = 0.06
+# The width of a range is the logarithm of its ends' ratio, up to the largest, with this part of the solution's x added.
+_OF_USUAL_X = 0.2
+_LARGEST_WIDTH = 4.0
+# Options are near the solution's within this part of their pickup's spread in ln x.
+_NEARNESS = 0.15
 # Any decision is estimated to lower the bound by this part of the gap.
 _LEAST_FALL = 1e-3
 # A fall far below the cutoff is worth little more than a fall to it, so falls count up to so many times the gap.
@@ -29,6 +36,10 @@ _LARGEST_FALL = 2.0
 # A solution uses an option whose y is above this.
 _USED = 0.02
 _NEWTON_STEPS = 12
+# In a mean at the solution, every choice has at least this weight.
+_LITTLE = 1e-6
+_CHILDREN = 4
+_SMALLER, _NEAR, _LARGER, _OTHER = range(_CHILDREN)
 _TINY = 1e-300
 
 
@@ -68,63 +79,99 @@ class Pseudocosts:
         return (self.observed + prior) / (self.estimated + prior)
 
 
-class _Options:
-    """A node's solution by pickup. `is_single` marks the active options that would get a child of their own."""
+class _Choices(NamedTuple):
+    """What is left to choose at the pickups: the active options above the cutoff, and `SHUT` where that is allowed.
 
-    def __init__(self, problem: LotProblem, node: Node, solution: LpSolution, cutoff: float) -> None:
-        self.pickup = problem.options.pickup[node.active]
-        self.size = len(node.fixed_open)
-        self.is_left = node.option_bound > cutoff
-        self.opened = np.bincount(self.pickup, solution.y, self.size)
-        self.contribution = np.bincount(self.pickup, solution.y * solution.contribution, self.size)
-        self.is_undecided = np.bincount(self.pickup, self.is_left, self.size) > node.fixed_open
-        self.is_half_open = self.is_undecided & ~node.fixed_open & (self.opened < 1 - _USED)
-        is_used = solution.y > _USED
-        # Without a solution from HiGHS, any option will do.
-        lacks_one = np.bincount(self.pickup, is_used & self.is_left, self.size) == 0
-        self.is_single = (is_used | lacks_one[self.pickup]) & self.is_left
-        self.is_single &= (self.is_undecided & ~self.is_half_open)[self.pickup]
+    `place` is the position among the active options. x is the mean over the scenarios, times its service's attraction.
+    """
 
-    def highest(self, values: Floats, among: Flags) -> Floats:
-        """Return, by pickup, the highest of the `values` of some active options."""
-        highest = np.full(self.size, -np.inf)
-        np.maximum.at(highest, self.pickup[among], values[among])
-        return highest
+    place: Ints
+    pickup: Ints
+    service: Ints
+    y: Floats
+    bound: Floats
+    contribution: Floats
+    lower: Floats
+    likely: Floats
+    upper: Floats
 
 
-def _range_falls(relaxation: Relaxation, node: Node, ranges: Ranges, options: _Options) -> Floats:
-    """Estimate, by active option, the fall that would come from a higher lower bound at its lot."""
-    active = node.active
-    rent = relaxation.weight @ (node.mu * relaxation.capacity[:, active])
-    size = relaxation.capacity[:, active].max(axis=0) * np.sqrt(relaxation.x[active])
-    least = -options.highest(-size, np.ones(len(active), bool))[options.pickup]
-    return _OF_RENT * rent * np.where(ranges.lot == NOT_IN_BASE, 1.0, 1 - least / np.maximum(size, _TINY))
+def _choices(relaxation: Relaxation, node: Node, solution: LpSolution, cutoff: float) -> _Choices:
+    options = relaxation.problem.options
+    pickup = options.pickup[node.active]
+    service = options.service[node.active]
+    x = relaxation.weight @ np.array([node.lower, node.likely, node.upper]) * relaxation.attraction[service]
+    kept = np.flatnonzero(node.option_bound > cutoff)
+    listed = (np.arange(len(pickup)), pickup, service, solution.y, node.option_bound, solution.contribution, *x)
+    may_shut = np.setdiff1d(pickup[kept], np.flatnonzero(node.fixed_open))
+    unused = 1 - np.bincount(pickup, solution.y, len(node.fixed_open))[may_shut]
+    nothing = np.zeros(len(may_shut))
+    none = np.full(len(may_shut), SHUT)
+    shut = (none, may_shut, none, unused, solution.shut[may_shut], nothing, nothing, nothing, nothing)
+    columns = [np.append(column[kept], more) for column, more in zip(listed, shut, strict=True)]
+    is_undecided = np.bincount(columns[1])[columns[1]] > 1
+    return _Choices._make(column[is_undecided] for column in columns)
 
 
-def _pickup_children(node: Node, solution: LpSolution, options: _Options, range_falls: Floats) -> list[Children]:
-    y = solution.y
-    pickup = options.pickup
-    singles = np.flatnonzero(options.is_single)
-    # Where each single option would take the solution's weight from: its pickup's other options.
-    others = (pickup[singles, None] == pickup[singles]) * y[singles]
-    moved = (others * np.abs(solution.contribution[singles, None] - solution.contribution[singles])).sum(axis=1)
-    estimated = _OF_CONTRIBUTION_MOVED * moved + range_falls[singles]
+def _highest(group: Ints, values: Floats) -> Floats:
+    """Return, for each member of a group, the highest of its group's values."""
+    highest = np.full(group.max() + 1, -np.inf)
+    np.maximum.at(highest, group, values)
+    return highest[group]
 
-    rest = np.maximum(options.highest(node.option_bound, options.is_left & ~options.is_single), solution.shut)
-    with_rest = np.flatnonzero(options.is_undecided & ~options.is_half_open & (rest > -np.inf))
-    of_rest = np.bincount(pickup[singles], y[singles] * estimated, options.size).astype(float)
 
-    half = np.flatnonzero(options.is_half_open)
-    opened = options.opened[half]
-    when_open = options.contribution[half] / np.maximum(opened, _USED)
-    if_open = _OF_CONTRIBUTION_MOVED * when_open * (1 - opened) / 2
-    if_shut = _OF_CONTRIBUTION_MOVED * when_open * opened / 2
-    return [
-        Children(pickup[singles], node.option_bound[singles], estimated),
-        Children(with_rest, rest[with_rest], of_rest[with_rest]),
-        Children(half, options.highest(node.option_bound, options.is_left)[half], if_open),
-        Children(half, solution.shut[half], if_shut),
-    ]
+def _spread(group: Ints, values: Floats) -> Floats:
+    return _highest(group, values) + _highest(group, -values)
+
+
+def _total(group: Ints, values: Floats | Flags) -> Floats:
+    """Return, for each member of a group, the sum of its group's values."""
+    return np.bincount(group, values)[group]
+
+
+def _child_of_choice(choices: _Choices) -> Ints:
+    """Return the child that each choice would go to if its pickup were split."""
+    pickup = choices.pickup
+    place = np.arange(len(pickup))
+    main = _highest(pickup, np.where(choices.y == _highest(pickup, choices.y), place, -1)).astype(np.int64)
+    is_empty = choices.upper == 0
+    is_alike = (choices.service == choices.service[main]) & ~is_empty
+    weight = np.where(choices.y > _USED, choices.y, 0.0)
+    size = np.log(choices.likely + _TINY)
+    mean = _total(pickup, weight * is_alike * size) / np.maximum(_total(pickup, weight * is_alike), _TINY)
+    spread = _spread(pickup, np.where(is_alike, size, size[main]))
+    margin = np.where(_total(pickup, weight > 0) > 1, 0.0, _NEARNESS * spread)
+    child = np.select([~is_alike, size < mean - margin, size > mean + margin], [_OTHER, _SMALLER, _LARGER], _NEAR)
+    child = np.where(_total(pickup, weight * ~is_alike) > 0, np.where(is_alike, _NEAR, _OTHER), child)
+    child = np.where(_total(pickup, weight * is_empty) > 0, np.where(is_empty, _OTHER, _NEAR), child)
+    is_split = _total(pickup, child != child[main]) > 0
+    return np.where(is_split, child, np.where(place == main, _NEAR, _OTHER))
+
+
+def _width(group: Ints, choices: _Choices, usual: Floats) -> Floats:
+    """Return how uncertain a group's a is, as the logarithm of its range."""
+    is_mixed = _spread(group, 1.0 * choices.service) > 0
+    lower = -_highest(group, -choices.lower) * ~is_mixed
+    return np.minimum(np.log(_highest(group, choices.upper) + usual) - np.log(lower + usual), _LARGEST_WIDTH)
+
+
+def _pickup_children(relaxation: Relaxation, node: Node, choices: _Choices, child: Ints) -> Children:
+    pickup = choices.pickup
+    group = _CHILDREN * pickup + child
+    usual = _OF_USUAL_X * _total(pickup, choices.y * choices.likely) + _TINY
+    narrowed = _width(pickup, choices, usual) - _width(group, choices, usual)
+    of_riders = (relaxation.weight * [blocks.mean_value for blocks in relaxation.blocks]) @ node.riders
+    at_stake = _total(pickup, choices.y * of_riders[choices.place] * (choices.place != SHUT))
+
+    # How far the child moves the solution: each choice outside it goes to the child's mean.
+    weight = choices.y + _LITTLE
+    mean = _total(group, weight * choices.contribution) / _total(group, weight)
+    outside = np.maximum(1 - _total(group, choices.y), 0.0)
+    elsewhere = _total(pickup, choices.y * choices.contribution) - _total(group, choices.y * choices.contribution)
+    moved = np.abs(elsewhere - outside * mean)
+    estimated = _OF_OPTIONS_MOVED * moved + _OF_RIDERS_NARROWED * at_stake * narrowed
+    first = np.unique(group, return_index=True)[1]
+    return Children(pickup[first], _highest(group, choices.bound)[first], estimated[first])
 
 
 def _dropoff_children(relaxation: Relaxation, node: Node, solution: LpSolution) -> list[Children]:
@@ -148,7 +195,7 @@ def _count_children(problem: LotProblem, node: Node, solution: LpSolution) -> li
         return []
     decision = np.full(2, len(problem.options.pickups) + len(problem.options.dropoffs))
     moved = np.array([fraction, 1 - fraction]) * (solution.contribution @ new) / count
-    return [Children(decision, np.full(2, node.bound), _OF_CONTRIBUTION_MOVED * moved / 2)]
+    return [Children(decision, np.full(2, node.bound), _OF_COUNT_MOVED * moved)]
 
 
 def _best_decision(decision: Ints, falls: Floats) -> int:
@@ -165,34 +212,25 @@ def _best_decision(decision: Ints, falls: Floats) -> int:
     return int(decisions[rate.argmin()])
 
 
-def _split_pickup(node: Node, pickup: int, options: _Options) -> list[Node]:
+def _split_pickup(node: Node, active_pickup: Ints, pickup: int, choices: _Choices, child: Ints) -> list[Node]:
     """Return the children of a pickup, in the order of `_pickup_children`."""
-    is_elsewhere = options.pickup != pickup
-    if options.is_half_open[pickup]:
-        opened = node.copy()
-        opened.fixed_open[pickup] = True
-        shut = node.copy()
-        shut.keep(is_elsewhere)
-        return [opened, shut]
     children = []
-    for single in np.flatnonzero(options.is_single & ~is_elsewhere):
-        child = node.copy()
-        child.fixed_open[pickup] = True
-        child.keep(is_elsewhere | (np.arange(len(is_elsewhere)) == single))
-        children.append(child)
-    if not node.fixed_open[pickup] or (options.is_left & ~options.is_single & ~is_elsewhere).any():
-        rest = node.copy()
-        rest.keep(is_elsewhere | ~options.is_single)
-        children.append(rest)
+    is_here = choices.pickup == pickup
+    for label in np.unique(child[is_here]):
+        places = choices.place[is_here & (child == label)]
+        is_kept = active_pickup != pickup
+        is_kept[places[places != SHUT]] = True
+        children.append(node.copy())
+        children[-1].fixed_open[pickup] = SHUT not in places
+        children[-1].keep(is_kept)
     return children
 
 
-def _split(problem: LotProblem, node: Node, decision: int, options: _Options, solution: LpSolution) -> list[Node]:
-    if decision < options.size:
-        return _split_pickup(node, decision, options)
+def _split_other(problem: LotProblem, node: Node, decision: int, solution: LpSolution) -> list[Node]:
+    """Return the two children of a drop-off or of the count."""
     first = node.copy()
     second = node.copy()
-    dropoff = decision - options.size
+    dropoff = decision - len(node.fixed_open)
     if dropoff < len(node.open_dropoffs):
         first.open_dropoffs[dropoff] = True
         second.possible_dropoffs[dropoff] = False
@@ -203,18 +241,15 @@ def _split(problem: LotProblem, node: Node, decision: int, options: _Options, so
 
 
 def branch(
-    relaxation: Relaxation, node: Node, ranges: Ranges, solution: LpSolution, cutoff: float, pseudocosts: Pseudocosts
+    relaxation: Relaxation, node: Node, solution: LpSolution, cutoff: float, pseudocosts: Pseudocosts
 ) -> list[Node]:
     """Return nodes that share between them this one's plans that may be above the `cutoff`."""
     problem = relaxation.problem
-    options = _Options(problem, node, solution, cutoff)
-    # Reduced costs may have fixed more pickups open since the solution was found.
-    solution = solution._replace(shut=np.where(node.fixed_open, -np.inf, solution.shut))
-    listed = [
-        *_pickup_children(node, solution, options, _range_falls(relaxation, node, ranges, options)),
-        *_dropoff_children(relaxation, node, solution),
-        *_count_children(problem, node, solution),
-    ]
+    choices = _choices(relaxation, node, solution, cutoff)
+    listed = [*_dropoff_children(relaxation, node, solution), *_count_children(problem, node, solution)]
+    if len(choices.place):
+        child_of_choice = _child_of_choice(choices)
+        listed.append(_pickup_children(relaxation, node, choices, child_of_choice))
     possible = Children._make(map(np.concatenate, zip(*listed, strict=True)))
     if not len(possible.decision):
         return [node]
@@ -222,7 +257,10 @@ def branch(
     bounds = np.minimum(possible.bound, node.bound)
     falls = (node.bound - bounds + possible.estimated * pseudocosts.corrections()[possible.decision]) / gap
     decision = _best_decision(possible.decision, np.minimum(falls, _LARGEST_FALL) + _LEAST_FALL)
-    children = _split(problem, node, decision, options, solution)
+    if decision < len(node.fixed_open):
+        children = _split_pickup(node, problem.options.pickup[node.active], decision, choices, child_of_choice)
+    else:
+        children = _split_other(problem, node, decision, solution)
     for child, place in zip(children, np.flatnonzero(possible.decision == decision), strict=True):
         child.bound = float(bounds[place])
         child.branch = Branch(decision, child.bound, float(possible.estimated[place]))

@@ -47,10 +47,10 @@ class Node:
     """The `active` options, in the order of their services, may be chosen. `fixed_open` pickups have one of theirs.
 
     The count of new pickups is from `fewest` to `most`. No plan here is above `bound`, nor above the `option_bound`
-    of an option that it has. No option's x is above its `upper`, by scenario.
+    of an option that it has. A chosen option's x is from `lower` to `upper`.
 
-    The rest is where the node's work starts from: the best point `y`, `mu` by scenario and active option, and the
-    utility of the full lots at their lower bounds, by scenario and pickup.
+    The rest is where the node's work starts from: the best point `y`, each option's `mu`, `likely` x and `riders`, and
+    the `least_plan` that was settled last. The bounds on x and those three are by scenario and active option.
     """
 
     active: Ints
@@ -61,11 +61,14 @@ class Node:
     most: int
     bound: float
     option_bound: Floats
+    lower: Floats
     upper: Floats
     cuts: Cuts
     y: Floats
     mu: Floats
-    lower_utility: Floats
+    likely: Floats
+    riders: Floats
+    least_plan: bytes = b""
     branch: Branch | None = None
 
     @classmethod
@@ -77,6 +80,7 @@ class Node:
         active = np.flatnonzero(domain.options & ~relaxation.dominated())
         active = active[np.lexsort((options.capacity[active], options.minutes[active], options.service[active]))]
         scenarios = len(relaxation.scenarios)
+        x = np.tile(relaxation.x[active], (scenarios, 1))
         return cls(
             active=active,
             fixed_open=domain.fixed_open.copy(),
@@ -86,11 +90,13 @@ class Node:
             most=int((options.today.option == SHUT).sum()),
             bound=relaxation.most + problem.objective.constant + problem.most_saved(problem.objective.option_charge),
             option_bound=np.full(len(active), np.inf),
-            upper=np.tile(relaxation.x[active], (scenarios, 1)),
+            lower=np.zeros_like(x),
+            upper=x,
             cuts=Cuts(np.zeros(0, np.int64), np.zeros(0), np.zeros((0, len(active)))),
             y=np.isin(active, best.chosen).astype(float),
             mu=np.zeros((scenarios, len(active))),
-            lower_utility=np.full((scenarios, len(options.pickups)), np.inf),
+            likely=x,
+            riders=np.zeros_like(x),
         )
 
     @property
@@ -99,7 +105,7 @@ class Node:
 
     def copy(self) -> "Node":
         """Return a node of the same plans. Arrays that are not copied here are only ever replaced."""
-        changed_in_place = ("fixed_open", "open_dropoffs", "possible_dropoffs", "lower_utility")
+        changed_in_place = ("fixed_open", "open_dropoffs", "possible_dropoffs")
         return replace(self, **{name: getattr(self, name).copy() for name in changed_in_place})
 
     def keep(self, kept: Flags) -> None:
@@ -108,10 +114,13 @@ class Node:
             return
         self.active = self.active[kept]
         self.option_bound = self.option_bound[kept]
+        self.lower = self.lower[:, kept]
         self.upper = self.upper[:, kept]
+        self.likely = self.likely[:, kept]
         self.cuts = self.cuts._replace(coefficients=self.cuts.coefficients[:, kept])
         self.y = self.y[kept]
         self.mu = self.mu[:, kept]
+        self.riders = self.riders[:, kept]
 
     def spare(self, problem: LotProblem) -> tuple[Floats, Floats]:
         """Return, by budget, what each active option uses beyond its pickup's least, and what is then left."""

@@ -4,15 +4,16 @@ import numpy as np
 from scipy.cluster.hierarchy import leaves_list, linkage
 
 from pnr.demand.market import Market
-from pnr.location.lots.bound.arithmetic import BLOCK
-from pnr.location.lots.bound.blocks import Blocks
+from pnr.location.lots.arithmetic import BLOCK
+from pnr.location.lots.bound.blocks import ALL_SMALL_A, Blocks
 from pnr.location.lots.objective import Objective
 from pnr.support.arrays import Floats, Ints
 
 # The product of two factors of at least exp of this is still a normal float.
 _LEAST_TERM = -340.0
-# `otherwise` must fit in single precision.
-_RANGE_OF_LOG_OTHERWISE = (np.log(1e-35), np.log(1e12))
+# `otherwise` must fit in single precision. So a row's share may be overstated by A^λ times the least share.
+_LEAST_SHARE = 1e-12
+_RANGE_OF_LOG_OTHERWISE = (np.log(1e-35), -np.log(_LEAST_SHARE))
 _ORIGINS_COMPARED = 500
 
 
@@ -40,8 +41,7 @@ def _origin_ranks(access: Floats) -> Ints:
 def build_blocks(market: Market, scenario: int, objective: Objective, destination_shift: Floats) -> Blocks:
     """Lay out the rows of a scenario that can have riders. Onward terms will have `destination_shift` taken off.
 
-    A rider's value includes the part of the travellers' gain that goes with the count of riders. The cuts hold for
-    values of 0 or more, so a rider who does harm counts as 0.
+    A rider's value includes the part of the travellers' gain that goes with the count of riders.
     """
     demand = market.demands[scenario]
     values = objective.rider_values(market, scenario)
@@ -61,8 +61,17 @@ def build_blocks(market: Market, scenario: int, objective: Objective, destinatio
     padding = -len(rows) % BLOCK
     is_real = np.pad(np.ones(len(rows)), (0, padding)).reshape(-1, BLOCK)
     rows = np.append(rows, np.repeat(rows[-1:], padding)).reshape(-1, BLOCK)
-    value = np.maximum(values.row + objective.logsum * logsum_per_rider(demand.nest), 0.0)
+    kappa = logsum_per_rider(demand.nest)
+    value = values.row + objective.logsum * kappa
+    # Neither a value nor a μ is larger than this.
+    largest = np.abs(value).max(initial=0.0) + values.leg.max(initial=0.0) + objective.logsum
+    largest += 0.0 if objective.discount is None else objective.discount.max()
     trips = demand.trips[rows] * is_real
+    log_otherwise = -demand.nest * row_term[rows]
+    otherwise = np.exp(np.clip(log_otherwise, *_RANGE_OF_LOG_OTHERWISE))
+    # The share of a row that is lost to the limits of single precision.
+    neglected = np.minimum(float(ALL_SMALL_A) ** demand.nest / otherwise, 1.0)
+    neglected += len(access) * _LEAST_SHARE * (log_otherwise > _RANGE_OF_LOG_OTHERWISE[1])
     reach = np.zeros((len(rows), len(access)), bool)
     for block, in_block in enumerate(origin[rows]):
         reach[block] = access[:, np.unique(in_block)].any(axis=1)
@@ -70,13 +79,16 @@ def build_blocks(market: Market, scenario: int, objective: Objective, destinatio
         origin=origin[rows].astype(np.uint32),
         destination=demand.destination[rows].astype(np.uint32),
         trips=trips.astype(np.float32),
-        otherwise=np.exp(np.clip(-demand.nest * row_term[rows], *_RANGE_OF_LOG_OTHERWISE)).astype(np.float32),
+        otherwise=otherwise.astype(np.float32),
         value=value[rows].astype(np.float32),
         access=access,
         leg_value=leg_value,
         reach=reach,
         nest=demand.nest,
         legs_differ=bool(values.leg.any()),
-        top_value=float(value[rows].max(initial=0.0)),
-        mean_value=float(np.average(value[rows], weights=trips)) if len(rows) else 0.0,
+        top_value=float(largest),
+        mean_value=float(np.average(np.abs(value[rows]), weights=trips)) if len(rows) else 0.0,
+        logsum=float(objective.logsum),
+        kappa=kappa,
+        allowance=float(2 * largest * (trips * neglected).sum()),
     )

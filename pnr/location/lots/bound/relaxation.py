@@ -2,33 +2,23 @@
 
 import numpy as np
 
-from pnr.location.lots.bound.blocks import Items
-from pnr.location.lots.bound.logsums import sweep_logsums
-from pnr.location.lots.bound.packing import build_blocks, factor, logsum_per_rider
-from pnr.location.lots.bound.shares import sweep_shares
+from pnr.location.lots.bound.blocks import SLACK, Services
+from pnr.location.lots.bound.packing import build_blocks, factor
+from pnr.location.lots.bound.response import most_riders
 from pnr.location.lots.problem import LotProblem
-from pnr.support.arrays import Flags, Floats, Ints
+from pnr.support.arrays import Flags, Floats, Ints, starts_of
 
-# More than the rounding of sums in single precision, as a part of the sum.
-SLACK = 1e-5
 # An option's capacity is cut down only to this much above the riders that it would have with no limit.
 _CAPACITY_SLACK = 10 * SLACK
 _TINY = 1e-300
-
-
-def _plain_items(pickup: Ints, service: Ints, x: Floats, weight: float) -> Items:
-    """Return lots whose x is known and whose capacity is free."""
-    return Items(pickup, service, x, x, np.full(len(x), weight), np.zeros(len(x)))
-
-
-_NO_ITEMS = _plain_items(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0), 0.0)
 
 
 class Relaxation:
     """The `scenarios` that count, with their `weight` and `blocks`, and the options as the cuts take them.
 
     `x` is by option, and 1 at each service's best. `capacity`, by scenario and option, is no more than the riders
-    that the option would have alone and unlimited. No plan's weighted benefit is above `most`.
+    that the option would have alone and unlimited: below that, it `may_fill`.
+    No plan's weighted benefit is above `most`.
     """
 
     def __init__(self, problem: LotProblem) -> None:
@@ -39,7 +29,6 @@ class Relaxation:
         utility, self.best_utility = market.utilities()
         self.x: Floats = factor(utility - self.best_utility[options.service]) * (options.capacity > 0)
         self.discount: Floats = np.zeros(len(utility)) if objective.discount is None else objective.discount
-        self.kappa = logsum_per_rider(market.choice.nest)
         self.scenarios = np.flatnonzero(objective.weight > 0)
         self.weight: Floats = objective.weight[self.scenarios]
 
@@ -54,6 +43,8 @@ class Relaxation:
 
         self._most_riders = self._riders_alone()
         self.capacity: Floats = np.minimum(options.capacity, self._most_riders)
+        self.attraction = self._attraction()
+        self.may_fill: Flags = options.capacity < self._most_riders
         benefits = self._benefits_with_everything()
         self.most = float(benefits.min() if objective.is_worst_case else benefits.sum())
         self.reliance = self._reliance()
@@ -75,30 +66,34 @@ class Relaxation:
         return onward
 
     def _riders_alone(self) -> Floats:
-        """With no weights t is 0, so an item's coefficient is Σ trips f(a)."""
+        """Return, by scenario and option, the riders that it would have with no other lot and no limit."""
         options = self.problem.options
         _, first, kind = np.unique([options.service, self.x], axis=1, return_index=True, return_inverse=True)
-        items = _plain_items(options.pickup[first], options.service[first], self.x[first], weight=0.0)
-        riders = np.zeros((len(self.blocks), len(kind)))
-        for scenario, blocks in enumerate(self.blocks):
-            counting = blocks._replace(value=np.ones_like(blocks.value), legs_differ=False)
-            swept = sweep_shares(counting, self._onward[scenario], _NO_ITEMS, items, np.ones_like(blocks.value), True)
-            riders[scenario] = swept.coefficients[kind]
-        return riders * (1 + _CAPACITY_SLACK)
+        every = np.arange(len(options.services))
+        start = starts_of(options.service[first], len(every))
+        services = Services(options.service_pickup.astype(np.int64), every, every, start, np.ones(len(every), bool))
+        riders = [
+            most_riders(blocks, onward, services, np.zeros(len(every)), self.x[first])[0][kind]
+            for blocks, onward in zip(self.blocks, self._onward, strict=True)
+        ]
+        return np.reshape(riders, (len(self.blocks), len(kind))) * (1 + _CAPACITY_SLACK)
+
+    def _attraction(self) -> Floats:
+        """Return about how large each service's a is, from the riders that it would have alone."""
+        riders = np.zeros(len(self.best_utility))
+        np.maximum.at(riders, self.problem.options.service, self.weight @ self._most_riders)
+        return np.asarray((riders / max(riders.max(), _TINY)) ** (1 / self.problem.market.choice.nest))
 
     def _benefits_with_everything(self) -> Floats:
-        """Return each scenario's weighted benefit with every service open at its best, and room for all."""
-        options = self.problem.options
-        logsum = self.problem.objective.logsum
-        service, first = np.unique(options.service, return_index=True)
-        every = _plain_items(options.pickup[first], service, np.ones(len(service)), weight=1.0)
+        """Return each scenario's weighted benefit with every service at its best, room for all, and no harm."""
+        pickup = self.problem.options.service_pickup
         benefits = np.zeros(len(self.blocks))
         for scenario, (blocks, onward) in enumerate(zip(self.blocks, self._onward, strict=True)):
-            ratios = np.ones_like(blocks.trips)
-            at_top = blocks._replace(legs_differ=False)
-            benefits[scenario] = sweep_shares(at_top, onward, every, _NO_ITEMS, ratios, True).constant
-            if logsum:
-                benefits[scenario] += logsum * sweep_logsums(blocks, onward, every, _NO_ITEMS, ratios, self.kappa)[0]
+            total = (blocks.access[pickup].T @ onward)[blocks.origin, blocks.destination]
+            odds = total**blocks.nest / blocks.otherwise
+            f = odds / (1 + odds)
+            per_trip = blocks.value.clip(0) * f + blocks.logsum * (np.log1p(odds) - blocks.kappa * f)
+            benefits[scenario] = (blocks.trips * per_trip).sum()
         return self.weight * benefits * (1 + SLACK)
 
     def _reliance(self) -> Floats:

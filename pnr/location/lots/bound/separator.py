@@ -2,22 +2,25 @@
 
 import numpy as np
 
-from pnr.location.lots.bound.arithmetic import BLOCK
-from pnr.location.lots.bound.blocks import Items
-from pnr.location.lots.bound.duals import Pools, sweep_and_move
-from pnr.location.lots.bound.logsums import sweep_logsums
+from pnr.location.lots.arithmetic import BLOCK
+from pnr.location.lots.bound.blocks import ITEM, SLACK, SUMMARY
+from pnr.location.lots.bound.duals import move, summarise
 from pnr.location.lots.bound.nodes import Cuts, Node
-from pnr.location.lots.bound.ranges import NOT_IN_BASE, Ranges
-from pnr.location.lots.bound.relaxation import SLACK, Relaxation
-from pnr.support.arrays import Floats
+from pnr.location.lots.bound.ranges import Ranges
+from pnr.location.lots.bound.relaxation import Relaxation
+from pnr.location.lots.bound.sweep import sweep
+from pnr.support.arrays import Floats, Ints
 
 # An option with a smaller y than this has no say in where the cut touches.
 _LEAST_WEIGHT = 0.004
-_WORK_PER_SWEEP = 4e4
-_WORK_PER_ENTRY = 3.5
-# A block's own work is that of this many lots.
-_LOTS_PER_BLOCK = 3
-_TINY = 1e-9
+# A scenario is cut in at least this part of the rounds. Its latest cut has this weight in the mean fall of its bound.
+_RAREST_TURN = 0.12
+_LATEST_WEIGHT = 0.1
+_WORK_PER_SWEEP = 6e4
+_WORK_PER_ENTRY = 4.5
+# A block's own work is that of this many ends of a range, and a service's that of this part of one.
+_ENTRIES_PER_BLOCK = 3
+_ENTRIES_PER_SERVICE = 0.5
 
 
 class Separator:
@@ -26,80 +29,79 @@ class Separator:
     def __init__(self, relaxation: Relaxation) -> None:
         self.relaxation = relaxation
         self.work = 0.0
-        self._share_ratios = [np.ones_like(blocks.trips) for blocks in relaxation.blocks]
-        self._logsum_ratios = [np.ones_like(blocks.trips) for blocks in relaxation.blocks]
+        self._ratios = [np.ones_like(blocks.trips) for blocks in relaxation.blocks]
+        self._falls = np.zeros(len(relaxation.blocks))
+        self._credit = np.zeros(len(relaxation.blocks))
 
     def load(self, node: Node, ranges: Ranges) -> None:
-        """Take up a node. A lot of the base starts from the mean μ of its options."""
+        """Take up a node. Its μ, likely x and riders then change with every cut."""
         relaxation = self.relaxation
-        options = relaxation.problem.options
+        services = ranges.services
         self._node = node
         self._ranges = ranges
-        self._pickup = options.pickup[node.active]
-        self._service = options.service[node.active]
-        self._capacity = relaxation.capacity[:, node.active]
-        self._is_in_base = ranges.lot != NOT_IN_BASE
-        self._pool = np.where(self._is_in_base, ranges.lot, len(ranges.pickups) + np.cumsum(~self._is_in_base) - 1)
-        self._mu = self._pooled(node.mu, node.y)
-        self._step = np.zeros_like(self._mu)
-        self._discount = np.full(self._mu.shape[1], np.inf)
-        np.minimum.at(self._discount, self._pool, relaxation.discount[node.active])
+        items = self._items = np.zeros(node.mu.shape, ITEM)
+        items["x"] = np.stack([node.lower, node.upper], axis=-1)
+        items["capacity"] = relaxation.capacity[:, node.active]
+        items["discount"] = relaxation.discount[node.active]
+        for name in ("mu", "likely", "riders"):
+            items[name] = getattr(node, name)
+            setattr(node, name, items[name])
+        summaries = self._summaries = np.zeros(ranges.lower.shape, SUMMARY)
+        summaries["lower"] = ranges.lower
+        summaries["upper"] = np.maximum.reduceat(node.upper, services.start[:-1], axis=1)
+        summaries["is_first"] = services.first == np.arange(len(services.first))
+        summaries["is_only"] = np.bincount(services.first)[services.first] == 1
 
-    def _pooled(self, values: Floats, y: Floats) -> Floats:
-        """Return, by scenario and pool, the mean at a point of `values` by scenario and active option."""
-        weight = y + _TINY
-        return np.array([np.bincount(self._pool, weight * row) for row in values]) / np.bincount(self._pool, weight)
+        in_reach = relaxation.blocks_in_reach[:, services.pickup]
+        blocks = np.array([len(blocks.trips) for blocks in relaxation.blocks])
+        ends = (node.upper > 0) * 1.0 + (node.lower < node.upper)
+        self._shared_entries = _ENTRIES_PER_SERVICE * in_reach.sum(axis=1) + _ENTRIES_PER_BLOCK * blocks
+        self._entries = np.repeat(in_reach, np.diff(services.start), axis=1) * ends
 
     def cuts(self, y: Floats, warm_ups: int) -> Cuts:
-        """Return a cut for each scenario, after some passes that only improve its t and μ at `y`."""
-        weight = np.where(y > _LEAST_WEIGHT, y, 0.0)
-        pooled = self._pooled(self._capacity, y)
-        scenarios = np.arange(len(pooled))
-        constants = np.zeros(len(pooled))
-        coefficients = np.zeros(self._capacity.shape)
-        for scenario in range(len(pooled)):
-            pools = Pools(self._pool, pooled[scenario], self._discount, self._mu[scenario], self._step[scenario])
-            constants[scenario], coefficients[scenario] = self._cut(scenario, weight, pools, warm_ups)
-        self._node.mu = self._mu[:, self._pool]
-        scale = self.relaxation.weight * (1 + SLACK)
-        return Cuts(scenarios, scale * constants, scale[:, None] * coefficients)
+        """Return a cut for each scenario that is due, after some passes that only improve its multipliers at `y`."""
+        self._items["weight"] = np.where(y > _LEAST_WEIGHT, y, 0.0)
+        scenarios = self._due()
+        constants = np.zeros(len(scenarios))
+        coefficients = np.zeros((len(scenarios), len(y)))
+        for place, scenario in enumerate(scenarios):
+            for _ in range(warm_ups):
+                self._pass(scenario, is_whole=False)
+            constants[place], coefficients[place] = self._pass(scenario, is_whole=True)
+        weight = self.relaxation.weight[scenarios]
+        cuts = Cuts(scenarios, weight * constants, weight[:, None] * coefficients)
+        self._record_falls(cuts, y)
+        return cuts
 
-    def _cut(self, scenario: int, weight: Floats, pools: Pools, warm_ups: int) -> tuple[float, Floats]:
-        relaxation = self.relaxation
-        ranges = self._ranges
-        blocks = relaxation.blocks[scenario]
-        onward = ranges.onward[scenario]
-        lower = ranges.lower[scenario]
-        base = Items(ranges.pickups, ranges.service, lower, ranges.upper[scenario], *np.empty((2, len(lower))))
-        zeros = np.zeros(len(weight))
-        items = Items(self._pickup, self._service, zeros, ranges.beyond[scenario], weight, np.empty(len(weight)))
-        ratios = self._share_ratios[scenario]
-        for _ in range(warm_ups):
-            sweep_and_move(blocks, onward, base, items, ratios, pools, False)
-        mu = pools.mu[pools.of_option]
-        swept = sweep_and_move(blocks, onward, base, items, ratios, pools, True)
-        capacity = self._capacity[scenario]
-        constant = swept.constant
-        # A pool's riders are valued at its highest fee. At a lower one, the difference comes out of μ, down to 0.
-        discount = relaxation.discount[self._node.active]
-        coefficients = (
-            swept.coefficients + np.maximum(mu - (discount - pools.discount[pools.of_option]), 0.0) * capacity
-        )
-        # With μ at the most that a rider is worth, an option's coefficient is that of its capacity alone.
-        top_value = np.maximum(blocks.top_value - discount, 0.0)
-        np.minimum(coefficients, top_value * capacity, out=coefficients, where=~self._is_in_base)
+    def _due(self) -> Ints:
+        """Return the scenarios to cut. One whose cuts have lately done little for the bound takes a turn less often."""
+        if not len(self._node.cuts.constant) or not self._falls.any():
+            return np.arange(len(self._falls))
+        self._credit += np.maximum(self._falls / self._falls.max(), _RAREST_TURN)
+        due = np.flatnonzero(self._credit >= 1)
+        self._credit[due] -= 1
+        return due
 
-        logsum = relaxation.problem.objective.logsum
-        if logsum:
-            rest, of_items = sweep_logsums(blocks, onward, base, items, self._logsum_ratios[scenario], relaxation.kappa)
-            constant += logsum * rest
-            coefficients += logsum * of_items
-        self._count_work(scenario, items, warm_ups)
-        return constant, coefficients
+    def _record_falls(self, cuts: Cuts, y: Floats) -> None:
+        if len(self._node.cuts.constant):
+            before = self._node.cuts.benefits(y)
+            if self.relaxation.problem.objective.is_worst_case:
+                before[:] = before.min()
+            falls = np.maximum(before[cuts.scenario] - cuts.constant - cuts.coefficients @ y, 0.0)
+            self._falls[cuts.scenario] += _LATEST_WEIGHT * (falls - self._falls[cuts.scenario])
 
-    def _count_work(self, scenario: int, items: Items, warm_ups: int) -> None:
-        in_reach = self.relaxation.blocks_in_reach[scenario]
-        of_items = in_reach[items.pickup] * (items.upper > 0)
-        of_base = in_reach[self._ranges.pickups].sum() + _LOTS_PER_BLOCK * len(self.relaxation.blocks[scenario].trips)
-        entries = (1 + warm_ups) * (of_base + of_items[items.weight > 0].sum()) + of_items.sum()
-        self.work += (2 + warm_ups) * _WORK_PER_SWEEP + _WORK_PER_ENTRY * BLOCK * entries
+    def _pass(self, scenario: int, *, is_whole: bool) -> tuple[float, Floats]:
+        """Return the constant and the coefficients at the present multipliers, and then move those."""
+        blocks = self.relaxation.blocks[scenario]
+        services = self._ranges.services
+        summaries = self._summaries[scenario]
+        items = self._items[scenario]
+        rent = (1 + SLACK) * items["mu"] * items["capacity"]
+        summarise(services, summaries, items)
+        onward = self._ranges.onward[scenario]
+        swept = sweep(blocks, onward, services, summaries, items, self._ratios[scenario], is_whole)
+        move(items, swept, is_whole, blocks.mean_value, blocks.top_value)
+        is_swept = items["twin"] == np.arange(len(items)) if is_whole else items["weight"] > 0
+        entries = self._shared_entries[scenario] + self._entries[scenario] @ is_swept
+        self.work += _WORK_PER_SWEEP + _WORK_PER_ENTRY * BLOCK * entries
+        return swept.constant + blocks.allowance, swept.coefficients.max(axis=1) + rent

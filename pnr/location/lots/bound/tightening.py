@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pnr.location.lots.bound.arithmetic import BLOCK, ONE, TINY, ZERO, raise_to, single
-from pnr.location.lots.bound.blocks import LEAST_A, ROUTES, Blocks, clear, gather, scaled, scratch
+from pnr.location.lots.arithmetic import BLOCK, ONE, TINY, ZERO, raise_to, scratch, single
+from pnr.location.lots.bound.blocks import LEAST_A, ROUTES, Blocks, clear, gather, scaled
 from pnr.support.arrays import Floats, Ints, Singles
 from pnr.support.jit import inline, kernel, vector_kernel
 from pnr.support.logit import logit_share
@@ -27,7 +27,7 @@ _BISECTIONS = 8
 _FEWEST_RIDERS = 1e-9
 
 
-class Services(NamedTuple):
+class Competitors(NamedTuple):
     """The services of a node, in the order of their pickups, and the `first` and the `end` of each one's pickup.
 
     A service's plane touches where its own x is `own`, and other pickups' services have their `likely` x.
@@ -100,7 +100,7 @@ def _scale_planes(planes: Planes, riders: Floats, own: Floats) -> None:
 
 
 @vector_kernel
-def tangent_planes(blocks: Blocks, onward: Floats, services: Services, places: Ints) -> Planes:
+def tangent_planes(blocks: Blocks, onward: Floats, services: Competitors, places: Ints) -> Planes:
     """With w a row's riders at the lot, W their sum and d = 1 - λ (1 - f), all where the plane touches:
 
     constant = own · Σ w (1 - d) / W²        slope_j = own · Σ w d a_j / A / W²
@@ -142,7 +142,7 @@ def tangent_planes(blocks: Blocks, onward: Floats, services: Services, places: I
 
 @kernel
 def _best_at(
-    services: Services, knapsack: Knapsack, slopes: Floats, upper: Floats, own: int, price: float
+    services: Competitors, knapsack: Knapsack, slopes: Floats, upper: Floats, own: int, price: float
 ) -> tuple[float, float]:
     """Let each pickup but that of service `own` take its best option at a price. Return their gain and their cost."""
     gain = 0.0
@@ -165,7 +165,7 @@ def _best_at(
 
 @kernel
 def tighten_upper_bounds(
-    services: Services, planes: Planes, knapsack: Knapsack, capacity: Floats, upper: Floats
+    services: Competitors, planes: Planes, knapsack: Knapsack, capacity: Floats, upper: Floats
 ) -> None:
     """Tighten the `upper` bound of each active option whose service has a plane. At any price of the budget,
 

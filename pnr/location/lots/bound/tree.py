@@ -27,12 +27,14 @@ _NODES_PER_WORKER = 16
 _SEARCHING = 0.3
 _PATIENCE = 8
 # The first cutoff lies this part of the gap below the bound. Later steps aim at trees that grow by `_GROWTH`.
-_FIRST_STEP = 0.15
-_GROWTH = 3.0
-_RANGE_OF_GROWTH = (2.4, 27.0)
-# A step may be stretched so far to reach the wanted gap, and is lengthened after a tree with little work.
+_FIRST_STEP = 0.2
+_GROWTH = 4.0
+# No further tree is started with less work left than this many times the last.
+_LEAST_GROWTH = 1.3
+# A step may be stretched so far to reach the wanted gap, and is lengthened after a tree that hardly grew.
 _STRETCH = 1.2
-_LONGER = 1.5
+_LONGER = 1.3
+_FLAT_GROWTH = 2.0
 _LITTLE_WORK = 1e8
 
 
@@ -42,6 +44,7 @@ class _Tree:
     def __init__(self, run: LotRun, search: LocalSearch) -> None:
         relaxation = Relaxation(run.problem)
         self.run = run
+        self._began = run.seconds
         self.root = Node.root(relaxation, run.best.solution)
         self._search = GuidedSearch(run, search)
         self._pseudocosts = Pseudocosts(run.problem)
@@ -58,6 +61,13 @@ class _Tree:
     @property
     def work(self) -> float:
         return self.proving_work + self._search.work
+
+    @property
+    def work_left(self) -> float:
+        """What the effort still allows, or else what the time is likely to."""
+        run = self.run
+        by_time = self.work * (run.time_limit - run.seconds) / (run.seconds - self._began)
+        return _WORK * run.effort - self.work if run.effort < np.inf else by_time
 
     def is_over(self) -> bool:
         return self.run.over() or self.work >= _WORK * self.run.effort
@@ -118,23 +128,29 @@ class _Tree:
 
 
 def _deepen(tree: _Tree) -> None:
-    """Grow the tree for ever lower cutoffs. Its work grows about exponentially as the cutoff falls."""
+    """Grow the tree for ever lower cutoffs. Its work is about a power of the gap between cutoff and best plan."""
     run = tree.run
-    trial_cutoff = tree.root.bound
-    step = _FIRST_STEP * (trial_cutoff - run.objective)
+    cutoff = tree.root.bound
+    step = _FIRST_STEP * (cutoff - run.objective)
     last_work = 0.0
-    while trial_cutoff > -np.inf:
-        is_last = trial_cutoff - _STRETCH * step <= cutoff_of(run.objective, run)
-        trial_cutoff = -np.inf if is_last else trial_cutoff - step
+    while cutoff > -np.inf:
+        is_last = cutoff - _STRETCH * step <= cutoff_of(run.objective, run)
+        cutoff = -np.inf if is_last else cutoff - step
         began = tree.proving_work
-        if not tree.grow(trial_cutoff) or tree.is_over():
+        if not tree.grow(cutoff) or tree.is_over():
             return
         work = tree.proving_work - began
-        if work < _LITTLE_WORK:
+        # A tree that is cut short proves little. So the last one that there is time for takes all that is left.
+        affordable = tree.work_left / max(work, 1.0)
+        if affordable < _LEAST_GROWTH and run.time_limit == np.inf:
+            return
+        growth = work / max(last_work, _LITTLE_WORK)
+        gap = cutoff - run.objective
+        if growth < _FLAT_GROWTH or gap <= 0:
             step *= _LONGER
         else:
-            growth = work / max(last_work, _LITTLE_WORK)
-            step *= np.log(_GROWTH) / np.log(np.clip(growth, *_RANGE_OF_GROWTH))
+            wanted = max(affordable, _LEAST_GROWTH) if affordable < _GROWTH * (1 + _GROWTH / 2) else _GROWTH
+            step = gap * (1 - (gap / (gap + step)) ** (np.log(wanted) / np.log(growth)))
         last_work = work
 
 

@@ -23,16 +23,19 @@ class Rounds(NamedTuple):
 
     most: int
     closeness: float
+    is_root: bool = False
 
 
-_AT_THE_ROOT = (Rounds(4, 0.3), Rounds(30, 0.05))
-_ELSEWHERE = Rounds(12, 0.12)
-# The passes that only improve t and μ before a cut: with no cut yet, in a node's first round, and in a later one.
-_FIRST_WARM_UPS = 8
+# The root is first cut at the best plan alone, until the multipliers show which options fill.
+_AT_THE_ROOT = (Rounds(0, 0.0, is_root=True), Rounds(0, 0.0, is_root=True), Rounds(30, 0.08, is_root=True))
+_ELSEWHERE = Rounds(10, 0.15)
+# The passes that only improve the multipliers before a node's first cut.
+_ROOT_WARM_UPS = 4
 _NEW_NODE_WARM_UPS = 2
-_WARM_UPS = 1
-# Each round's cuts touch this far along the way from the best point so far to the programme's solution.
-_STEP = 0.5
+# Each round's cuts touch up to this far from the best point toward the programme's solution, and less after a failure.
+_STEP = 0.2
+_SHORTEST_STEP = 0.08
+_LONGER_STEP = 1.5
 # A node that is left with less than this part of its options is bounded again before it is split.
 _MUCH_SMALLER = 0.6
 _WHOLE_TOLERANCE = 1e-6
@@ -92,7 +95,7 @@ class Worker:
             self.nodes += self._children(self.nodes.pop())
 
     def bound_root(self, root: Node) -> bool:
-        """Bound the root: first roughly, to see which lots fill. Return whether it may hold a plan worth finding."""
+        """Bound the root. Return whether it may hold a plan worth finding."""
         return all(self._is_open(root) and self._bound(root, self._ranges(root), rounds) for rounds in _AT_THE_ROOT)
 
     def _children(self, node: Node) -> list[Node]:
@@ -110,7 +113,7 @@ class Worker:
             return []
         if (node.option_bound > self.cutoff).sum() < _MUCH_SMALLER * len(node.active):
             return [node]
-        return branch(self.relaxation, node, ranges, solution, self.cutoff, self._pseudocosts)
+        return branch(self.relaxation, node, solution, self.cutoff, self._pseudocosts)
 
     def _prunes(self, bounds: Floats | float) -> bool:
         """Say whether plans with these bounds may all be set aside and, if so, remember the highest."""
@@ -149,9 +152,9 @@ class Worker:
             self._consider(self.fractional_plans[-1].rounded(self.problem, 0.5))
         if self._prunes(node.bound):
             return None
-        # The last round's cuts are kept too, so that every scenario has one.
+        # Each scenario's latest cut is kept too, so that it has one.
         is_kept = solution.binding.copy()
-        is_kept[-len(self.relaxation.scenarios) :] = True
+        is_kept[-1 - np.unique(node.cuts.scenario[::-1], return_index=True)[1]] = True
         node.cuts = node.cuts.only(is_kept)
         self._fix(node, solution)
         return solution
@@ -161,10 +164,11 @@ class Worker:
         master = self._master
         separator = self._separator
         separator.load(node, ranges)
-        if not len(node.cuts.constant):
-            node.cuts = separator.cuts(node.y, _FIRST_WARM_UPS)
+        if rounds.is_root:
+            node.cuts = node.cuts.plus(separator.cuts(node.y, _ROOT_WARM_UPS))
         master.load(node)
         reached = -np.inf
+        step = _STEP
         for done in range(rounds.most + 1):
             solution = master.solve()
             node.bound = min(node.bound, solution.bound)
@@ -174,17 +178,22 @@ class Worker:
             is_close = node.bound - reached < rounds.closeness * (node.bound - self.cutoff)
             if is_close or done == rounds.most or self.run.is_stopped():
                 break
-            if done == 0:
+            # The parent's point may break this node's bounds, so the first round proves nothing about what it reaches.
+            is_inherited = done == 0 and not rounds.is_root
+            if is_inherited:
                 node.y = self._inside(node, solution.y)
             # Cuts between the programme's corner and the best point so far settle far sooner than cuts at the corner.
-            point = node.y + _STEP * (solution.y - node.y)
-            master.add_cuts(separator.cuts(point, _WARM_UPS if done else _NEW_NODE_WARM_UPS))
-            # The parent's point may break this node's bounds, so the first round proves nothing about what it reaches.
+            point = node.y + step * (solution.y - node.y)
+            master.add_cuts(separator.cuts(point, _NEW_NODE_WARM_UPS * is_inherited))
+            if is_inherited:
+                node.y = point
+                continue
             value = self._value(node, point, solution.dropoffs)
-            reached = self._value(node, node.y, solution.dropoffs) if done else -np.inf
+            reached = self._value(node, node.y, solution.dropoffs)
+            step = min(step * _LONGER_STEP, _STEP) if value > reached else max(step / _LONGER_STEP, _SHORTEST_STEP)
             if value > reached:
                 node.y = point
-                reached = value if done else -np.inf
+                reached = value
         return solution
 
     def _inside(self, node: Node, corner: Floats) -> Floats:

@@ -20,14 +20,17 @@ ONE = np.float32(1)
 TWO = np.float32(2)
 TINY = np.float32(1e-32)
 HUGE = np.float32(1e32)
-LN_2 = np.float32(np.log(2))
+_LN_2 = np.float32(np.log(2))
 _BITS_OF_ROOT_HALF = 0x3F3504F3
 _MANTISSA_BITS = 23
 _EXPONENT_BIAS = 127
 _LARGEST_EXPONENT = np.float32(110)
-_LARGEST_RATIO = np.float32(3)
-# A Newton step on a ratio takes the curvature to be at least this.
-LEAST_CURVATURE = np.float32(0.35)
+_SERIES_BELOW = np.float32(0.02)
+
+
+def scratch(*names: str) -> "np.dtype[Any]":
+    """Return a record of one block's working values. Unlike a tuple of arrays, it costs nothing to pass on."""
+    return np.dtype([(name, np.float32, BLOCK) for name in names])
 
 
 @inline
@@ -38,7 +41,7 @@ def choose(condition: Any, if_so: Any, if_not: Any) -> Any:
 
 
 @inline
-def log2(x: Any) -> Any:
+def _log2(x: Any) -> Any:
     """With x = 2^e m and s = (m - 1) / (m + 1):  ln m = 2 (s + s³/3 + s⁵/5 + …)."""
     bits = single(x).view(np.int32)
     exponent = np.int32(np.int32(bits - _BITS_OF_ROOT_HALF) >> _MANTISSA_BITS)
@@ -50,11 +53,19 @@ def log2(x: Any) -> Any:
 
 
 @inline
+def log1p(x: Any) -> Any:
+    """Return ln(1 + x). Adding a small x to 1 would round it away, so that takes a series."""
+    small = min(x, _SERIES_BELOW)
+    series = small * (ONE - small * (HALF - small * (single(1 / 3) - small * single(1 / 4))))
+    return choose(x < _SERIES_BELOW, series, _LN_2 * _log2(ONE + x))
+
+
+@inline
 def _exp2(y: Any) -> Any:
     """With y = n + r / ln 2 for a whole n:  2^y = 2^n (1 + r + r²/2 + …)."""
     y = min(max(y, -_LARGEST_EXPONENT), _LARGEST_EXPONENT)
     whole = np.floor(y + HALF)
-    r = (y - whole) * LN_2
+    r = (y - whole) * _LN_2
     tail = single(1 / 6) + r * (single(1 / 24) + r * (single(1 / 120) + r * single(1 / 720)))
     scale = np.int32(np.int32(np.int32(whole) + _EXPONENT_BIAS) << _MANTISSA_BITS).view(np.float32)
     return scale * (ONE + r * (ONE + r * (HALF + r * tail)))
@@ -71,11 +82,4 @@ def raise_to(values: Singles, exponent: float) -> None:
             values[k] *= values[k]
     elif exponent != 1.0:
         for k in range(BLOCK):
-            values[k] = _exp2(single(exponent) * log2(values[k])) if values[k] > ZERO else ZERO
-
-
-@inline
-def newton_ratio(ratio: Any, step: Any, least: Any) -> Any:
-    """Return `ratio` times about exp(step), for a step of at most 1 either way, from `least` to `_LARGEST_RATIO`."""
-    step = min(max(step, -ONE), ONE)
-    return min(max(ratio * (TWO + step) / (TWO - step), least), _LARGEST_RATIO)
+            values[k] = _exp2(single(exponent) * _log2(values[k])) if values[k] > ZERO else ZERO

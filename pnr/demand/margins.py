@@ -71,23 +71,16 @@ def _add_to(sums: Floats, riders: Floats) -> float:
 
 
 @kernel
-def margins(demand: ScenarioDemand, lots: OpenLots, utility: Floats, wanted: Flags, onward: Floats) -> Margins:
-    """Return the margins of the `wanted` pickups. Every origin has a row for every destination, in order.
+def add_margins(
+    demand: ScenarioDemand, lots: OpenLots, utility: Floats, wanted: Flags, onward: Floats, found: Margins
+) -> None:
+    """Add the margins of the `wanted` pickups to those `found`. Every origin has a row for every destination, in order.
 
     `onward[pickup, destination]` is a shut pickup's onward term, with its utility.
     """
-    origins = len(demand.row_start) - 1
-    pickups, destinations = onward.shape
-    found = Margins(
-        np.zeros((origins, destinations)),
-        np.zeros((origins, pickups)),
-        np.zeros((pickups, destinations)),
-        np.zeros(pickups),
-        np.zeros(pickups),
-    )
     block = new_block(len(utility))
     scratch = np.empty(BLOCK_ROWS)
-    for origin in range(origins):
+    for origin in range(len(demand.row_start) - 1):
         count, shift = find_reach(demand, lots, utility, origin, block)
         for first in range(demand.row_start[origin], demand.row_start[origin + 1], BLOCK_ROWS):
             rows = rows_from(demand, origin, first)
@@ -114,4 +107,3 @@ def margins(demand: ScenarioDemand, lots: OpenLots, utility: Floats, wanted: Fla
                 found.drawn[pickup] += drawn
                 found.added[pickup] += added
                 found.by_origin[origin, pickup] += _add_to(found.by_destination[pickup, ends], riders)
-    return found

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from pnr.demand.choice import NestedLogit
 from pnr.demand.competition import Competition, open_lots
 from pnr.demand.legs import ScenarioDemand
 from pnr.demand.loading import load
-from pnr.demand.margins import Margins, margins
+from pnr.demand.margins import Margins, add_margins
 from pnr.demand.newton import misfit, newton_step
 from pnr.support.arrays import Flags, Floats, Ints, starts_of
 from pnr.support.matrices import members, row_blocks
@@ -73,7 +72,8 @@ class ZoneMatrices:
         """
         pickups = np.flatnonzero(np.isfinite(minutes))
         lots = open_lots(np.ascontiguousarray(choice.per_minute * self.ride[pickups].T), pickups, len(minutes))
-        for origins in row_blocks(self.trips):
+        # Each block has its own matrix of slopes, so it has at least as many cells.
+        for origins in row_blocks(self.trips, least_cells=len(pickups) ** 2):
             yield origins, Competition(self._demand(choice, origins), lots, choice.per_minute * minutes[pickups])
 
     def margins(
@@ -86,15 +86,18 @@ class ZoneMatrices:
         is_wanted: Flags = np.isfinite(wanted)
         onward = choice.per_minute * (self.ride + np.where(is_wanted, wanted, 0.0)[:, None])
         rows, columns = map(members, groups or map(np.arange, self.trips.shape))
-        sums: list[Any] = [0.0] * len(Margins._fields)
+        pickups, destinations = self.ride.shape
+        by_pair = np.zeros((rows.shape[0], columns.shape[0]))
+        by_origin = np.zeros((rows.shape[0], pickups))
+        by_destination = np.zeros((pickups, destinations))
+        drawn, added = np.zeros((2, pickups))
         for origins, competition in self.competitions(choice, minutes):
-            part = margins(*competition, is_wanted, onward)
-            part = part._replace(
-                by_pair=rows[:, origins] @ (columns @ part.by_pair.T).T, by_origin=rows[:, origins] @ part.by_origin
-            )
-            sums = [total + more for total, more in zip(sums, part, strict=True)]
-        found = Margins(*sums)
-        return found._replace(by_destination=(columns @ found.by_destination.T).T)
+            size = competition.demand.origins
+            part = Margins(np.zeros((size, destinations)), np.zeros((size, pickups)), by_destination, drawn, added)
+            add_margins(*competition, is_wanted, onward, part)
+            by_pair += rows[:, origins] @ (columns @ part.by_pair.T).T
+            by_origin += rows[:, origins] @ part.by_origin
+        return Margins(by_pair, by_origin, (columns @ by_destination.T).T, drawn, added)
 
     def _loaded(self, choice: NestedLogit, minutes: Floats, size: int) -> tuple[Floats, Floats, float]:
         """Return the sums of `load` over all origins, with slopes of some `size`."""

@@ -30,7 +30,7 @@ def members(group: Ints) -> csc_array:
     return csc_array((np.ones(len(group)), group, np.arange(len(group) + 1)))
 
 
-def row_blocks(matrix: np.ndarray) -> list[slice]:
+def row_blocks(matrix: np.ndarray, least_cells: int = 0) -> list[slice]:
     """Return a matrix's rows as consecutive blocks."""
-    rows = max(1, _BLOCK_CELLS // max(1, matrix.shape[1]))
+    rows = max(1, max(_BLOCK_CELLS, least_cells) // max(1, matrix.shape[1]))
     return [slice(first, first + rows) for first in range(0, len(matrix), rows)]

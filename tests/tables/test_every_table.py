@@ -186,7 +186,7 @@ def refuse_all(file):
 @pytest.mark.skipif(sys.platform != "linux", reason="caps the memory as Linux does")
 def test_a_size_over_the_limit_is_refused_under_a_memory_cap(tmp_path):
     (path := tmp_path / "big.rds").write_bytes(r_files.frame(a=r_files.sequence(150_000_000)))
-    code = f"from tests.readers.test_every_table import refuse_all; refuse_all({os.fspath(path)!r})"
+    code = f"from tests.tables.test_every_table import refuse_all; refuse_all({os.fspath(path)!r})"
     done = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stderr
     assert done.stdout.count("150,000,000 rows is over the limit of 100,000,000") == len(READERS)

@@ -46,6 +46,7 @@ def small_city(**changes):
             {"name": "snow", "probability": 0.2, "trip_factor": 0.9, "speeds": [{"factor": 0.7}]},
         ],
         "solve": {"budget": 3_500_000},
+        "traffic": {"zones": 12},
         **changes,
     }
 
@@ -103,9 +104,12 @@ def write_study(folder, settings, name="study.yaml"):
     return name
 
 
-def snakemake_command(study, *options, cores=2, snakefile=ROOT / "Snakefile"):
-    command = [sys.executable, "-m", "snakemake", "--snakefile", str(snakefile), "--cores", str(cores), *options]
-    return [*command, "--configfile", study]
+def study_arguments(study, *options, cores=2, snakefile=ROOT / "Snakefile"):
+    return ["--snakefile", str(snakefile), "--cores", str(cores), *options, "--configfile", study]
+
+
+def snakemake_command(study, *options, **named):
+    return [sys.executable, "-m", "snakemake", *study_arguments(study, *options, **named)]
 
 
 def finished(command, folder, status=0, **options):

@@ -11,7 +11,8 @@ import zipfile
 import pytest
 
 from tests.documented_tables import check_tables
-from tests.studies import finished, published, rules_in, snakemake_command, write_study
+from tests.studies import finished, published, rules_in, study_arguments, write_study
+from tests.workflow.forks import snakemake
 
 LOTS = "lot,utility,min_capacity,max_capacity\na,1.0,100,{}\nb,0.5,100,3000\n"
 STUDY = {
@@ -26,7 +27,7 @@ YEAR = 365 * 86_400
 
 
 def run(folder, *options, status=0):
-    return finished(snakemake_command("study.yaml", *options, cores=1), folder, status)
+    return snakemake(study_arguments("study.yaml", *options, cores=1), folder, status)
 
 
 def sizes(folder):

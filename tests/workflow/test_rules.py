@@ -11,7 +11,8 @@ from snakemake.settings.types import ConfigSettings, OutputSettings, ResourceSet
 
 from pnr.study.load import check_study, read_study
 from pnr.study.workflow import Jobs
-from tests.studies import ROOT, finished, rules_in, small_city, snakemake_command, steps_of, write_study
+from tests.studies import ROOT, rules_in, small_city, steps_of, study_arguments, write_study
+from tests.workflow.forks import snakemake
 
 STUDIES = sorted((ROOT / "config").glob("*.yaml"))
 # With the studies of config/, this one has a job of every rule.
@@ -107,8 +108,8 @@ def test_a_jobs_name_carries_its_scenario_and_its_swept_values():
 
 
 def test_a_job_of_a_study_that_has_since_been_edited_says_so(tmp_path):
-    command = snakemake_command(write_study(tmp_path, small_city()), "results/default/work/solve/earlier")
-    assert "If it was edited while it ran" in finished(command, tmp_path, status=2)
+    arguments = study_arguments(write_study(tmp_path, small_city()), "results/default/work/solve/earlier")
+    assert "If it was edited while it ran" in snakemake(arguments, tmp_path, status=2)
 
 
 @pytest.mark.parametrize(
@@ -125,7 +126,7 @@ def test_a_job_of_a_study_that_has_since_been_edited_says_so(tmp_path):
     ],
 )
 def test_a_target_runs_that_much_of_the_study(target, last, absent, tmp_path):
-    rules = rules_in(finished(snakemake_command(str(ROOT / "config/town.yaml"), "--dry-run", target), tmp_path))
+    rules = rules_in(snakemake(study_arguments(str(ROOT / "config/town.yaml"), "--dry-run", target), tmp_path))
     assert last in rules
     assert absent not in rules
     assert not Path(tmp_path, "results").exists()

@@ -4,14 +4,23 @@ import json
 import os
 import shutil
 import signal
-import subprocess
 import sys
 import time
 
 import pytest
 
 from tests.documented_tables import check_tables
-from tests.studies import ROOT, finished, published, rules_in, small_city, snakemake_command, write_study
+from tests.studies import (
+    ROOT,
+    finished,
+    published,
+    rules_in,
+    small_city,
+    snakemake_command,
+    study_arguments,
+    write_study,
+)
+from tests.workflow.forks import completed, snakemake, started
 
 BEFORE_SOLVING = {"prepare_roads", "prepare_trips", "prepare_sites", "build_travel_times", "build_instance"}
 
@@ -30,8 +39,8 @@ def done(first_run, tmp_path):
     return shutil.copytree(first_run, tmp_path / "done")
 
 
-def would_run(folder, study="study.yaml", **options):
-    return rules_in(finished(snakemake_command(study, "--dry-run", **options), folder))
+def would_run(folder, study="study.yaml"):
+    return rules_in(snakemake(study_arguments(study, "--dry-run"), folder))
 
 
 def test_results_hold_what_is_needed_to_repeat_them(done):
@@ -62,14 +71,14 @@ def test_an_independent_checker_agrees_with_the_plan(first_run, shared):
 
 def test_a_plan_asked_for_alone_comes_with_its_instance_and_takes_an_outdated_report_away(done):
     study = write_study(done, small_city(solve={"budget": 2_500_000}))
-    assert rules_in(finished(snakemake_command(study, "results/default/plan.json"), done)) == {"solve", "publish_file"}
+    assert rules_in(snakemake(study_arguments(study, "results/default/plan.json"), done)) == {"solve", "publish_file"}
     files = published(done / "results/default")
     assert files["plan.json"]["budget"] == 2_500_000
     assert {name.partition("/")[0] for name in files} == {"plan.json", "instance"}
 
 
 def test_a_second_run_does_nothing(done):
-    assert "Nothing to be done" in finished(snakemake_command("study.yaml"), done)
+    assert "Nothing to be done" in snakemake(study_arguments("study.yaml"), done)
 
 
 def test_a_new_budget_reruns_no_earlier_stage(done):
@@ -82,10 +91,12 @@ def test_an_edit_to_the_solver_reruns_the_solves(done, tmp_path):
     for name in ("pnr", "workflow", "profiles"):
         shutil.copytree(ROOT / name, tmp_path / "edited" / name)
     snakefile = shutil.copy(ROOT / "Snakefile", tmp_path / "edited")
-    assert would_run(done, snakefile=snakefile) == set()
+    # A fork has imported pnr already, so it takes a new process to import the copy.
+    dry_run = snakemake_command("study.yaml", "--dry-run", snakefile=snakefile)
+    assert rules_in(finished(dry_run, done)) == set()
     with (tmp_path / "edited/pnr/location/search.py").open("a") as source:
         source.write("# an edit\n")
-    rules = would_run(done, snakefile=snakefile)
+    rules = rules_in(finished(dry_run, done))
     assert "solve" in rules
     assert not rules & BEFORE_SOLVING
 
@@ -99,8 +110,7 @@ def test_an_edit_to_the_solver_reruns_the_solves(done, tmp_path):
 )
 def test_a_failed_run_says_why_and_leaves_the_results_whole(done, change, message):
     before = published(done / "results/default")
-    command = snakemake_command(write_study(done, small_city(**change)))
-    failed = subprocess.run(command, cwd=done, capture_output=True, text=True)
+    failed = completed(study_arguments(write_study(done, small_city(**change))), done)
     assert failed.returncode == 2
     assert message in failed.stderr.splitlines()[-1]
     assert "Traceback" not in failed.stderr
@@ -113,25 +123,25 @@ def stamps(folder):
     }
 
 
-def kill_during(rule, command, folder):
+def kill_during(rule, arguments, folder):
     """Start a run, and SIGKILL all of it once a job of `rule` has opened its log."""
-    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    with subprocess.Popen(command, cwd=folder, start_new_session=True, **quiet) as run:
-        while not list(folder.glob(f"results/other/logs/{rule}/*.log")):
-            assert run.poll() is None
-            time.sleep(0.02)
-        os.killpg(run.pid, signal.SIGKILL)
+    run = started(arguments, folder)
+    while not list(folder.glob(f"results/other/logs/{rule}/*.log")):
+        assert run.is_alive()
+        time.sleep(0.02)
+    os.killpg(run.pid, signal.SIGKILL)
+    run.join()
 
 
 def test_a_second_study_killed_thrice_on_one_core_ends_the_same_and_spares_the_first(done):
     first, other = done / "results/default", done / "results/other"
     untouched = stamps(first)
-    command = snakemake_command(write_study(done, small_city(name="other", title="default"), "other.yaml"), cores=1)
+    arguments = study_arguments(write_study(done, small_city(name="other", title="default"), "other.yaml"), cores=1)
     for rule in ("build_travel_times", "solve", "build_report"):
-        kill_during(rule, command, done)
+        kill_during(rule, arguments, done)
         assert not (other / "report.html").exists()
     kept = {path: stamp for rule in (*BEFORE_SOLVING, "solve") for path, stamp in stamps(other / "work" / rule).items()}
-    assert rules_in(finished(command, done)) == {"build_report", "publish"}
+    assert rules_in(snakemake(arguments, done)) == {"build_report", "publish"}
     assert kept.items() <= stamps(other).items()
     assert published(other) | {"settings.yaml": ""} == published(first) | {"settings.yaml": ""}
     assert stamps(first) == untouched
@@ -145,6 +155,6 @@ def test_another_snakefile_imports_the_workflow_as_a_module(done):
         "rule mine:\n    input: rules.pnr_all.input\n    output: 'mine.html'\n    shell: 'cp {input} {output}'\n"
     )
     study = write_study(done, {"park_and_ride": small_city(title="Imported")}, "outer.yaml")
-    log = finished(snakemake_command(study, "mine.html", snakefile=done / "Snakefile"), done)
+    log = snakemake(study_arguments(study, "mine.html", snakefile=done / "Snakefile"), done)
     assert "pnr_build_report" in rules_in(log)
     assert "<h1>Imported</h1>" in (done / "mine.html").read_text()

@@ -4,7 +4,8 @@ import sys
 
 import pytest
 
-from tests.studies import finished, rules_in, small_city, snakemake_command, write_study
+from tests.studies import finished, rules_in, small_city, study_arguments, write_study
+from tests.workflow.forks import snakemake
 
 MODULE = """
 module park_and_ride:
@@ -17,7 +18,7 @@ use rule * from park_and_ride as pnr_*
 
 def planned(folder, snakefile, *targets):
     (folder / "Snakefile").write_text("import pnr\n" + snakefile)
-    return finished([sys.executable, "-m", "snakemake", *targets, "--dry-run"], folder)
+    return snakemake([*targets, "--dry-run"], folder)
 
 
 def test_an_outer_workflows_own_config_is_not_taken_for_the_study(tmp_path):
@@ -38,10 +39,11 @@ def test_a_later_config_file_overrides_and_its_paths_start_from_its_own_folder(t
         (tmp_path / name).mkdir()
         (tmp_path / name / "sites.csv").write_text("site,lon,lat\n")
         write_study(tmp_path / name, settings)
-    command = snakemake_command("base/study.yaml", "--dry-run")
     if through_pnr:
         command = [sys.executable, "-m", "pnr", "run", "base/study.yaml", "--dry-run", "--snakemake", "--configfile"]
-    log = finished([*command, "variant/study.yaml"], tmp_path)
+        log = finished([*command, "variant/study.yaml"], tmp_path)
+    else:
+        log = snakemake([*study_arguments("base/study.yaml", "--dry-run"), "variant/study.yaml"], tmp_path)
     assert "results/variant/report.html" in log
     assert "variant/sites.csv" in log
     assert "base/sites.csv" not in log
@@ -49,6 +51,6 @@ def test_a_later_config_file_overrides_and_its_paths_start_from_its_own_folder(t
 
 def test_the_path_variable_of_results_moves_them(tmp_path):
     study = write_study(tmp_path, small_city(pathvars={"results": "elsewhere"}))
-    log = finished(snakemake_command(study, "--dry-run"), tmp_path)
+    log = snakemake(study_arguments(study, "--dry-run"), tmp_path)
     assert "elsewhere/default/report.html" in log
     assert "results/default" not in log

@@ -1,11 +1,16 @@
+import gc
 import os
 import shutil
+from functools import lru_cache
 from pathlib import Path
 
 import pytest
 from playwright.sync_api import sync_playwright
 
+from pnr.study import runner
+from pnr.support.garbage import collect_seldom
 from pnr.support.progress import log
+from pnr.topics import result
 from tests.studies import ROOT
 
 QUIET = [
@@ -15,6 +20,7 @@ QUIET = [
     "--disable-component-update",
     "--disable-sync",
 ]
+LONGEST_FIRST = ["test_docs.py", "workflow", "topics", "location", "explore", "report", "cli"]
 
 
 @pytest.fixture(scope="session")
@@ -46,9 +52,32 @@ def _own_log(monkeypatch):
     monkeypatch.setattr(log, "handlers", [])
 
 
+@pytest.fixture(autouse=True, scope="session")
+def _results_read_once():
+    """Jobs in this process share the fields that they read. Checking a small instance takes longer than most jobs."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(result, "_recent_field", lru_cache(maxsize=128)(result._field))
+        patch.setattr(runner, "forget_fields", lambda: None)
+        yield
+
+
+def pytest_configure():
+    collect_seldom()
+
+
+def pytest_collection_finish():
+    """Keep the modules and the tests themselves out of every later search for garbage."""
+    gc.freeze()
+
+
 def pytest_collection_modifyitems(items):
-    """Start the tests that run Snakemake first, so that no worker is left with a long file at the end."""
-    items.sort(key=lambda item: item.path.name not in ("test_runs.py", "test_docs.py", "test_package.py"))
+    """Start the files that run whole studies first, so that no worker is left with a long one at the end."""
+
+    def turn(item):
+        first = item.path.relative_to(ROOT / "tests").parts[0]
+        return LONGEST_FIRST.index(first) if first in LONGEST_FIRST else len(LONGEST_FIRST)
+
+    items.sort(key=turn)
 
 
 def pytest_make_parametrize_id(val):

@@ -62,7 +62,7 @@ def test_the_plan_that_pays_best_is_the_one_that_a_study_of_the_net_benefit_reco
 
 
 def test_the_first_screen_warns_of_new_lots_side_by_side(folder):
-    settings = two_lots(folder, version=2, solve={"count": 3}, appraisal={"enabled": False})
+    settings = two_lots(folder, version=2, solve={"count": 3}, appraisal={"enabled": False}, **PLAN_ONLY)
     twins = written(folder, "twins.csv", "site,lon,lat\nLeft,4.75,45\nRight,4.751,45\nFar,4.70,45\n")
     settings["sites"]["lists"] = [{"file": twins}]
     summary = (run_jobs(settings, folder) / "summary.txt").read_text()
@@ -71,7 +71,7 @@ def test_the_first_screen_warns_of_new_lots_side_by_side(folder):
 
 
 def test_the_first_screen_warns_of_an_existing_lot_that_has_no_service_today(folder):
-    settings = two_lots(folder, version=2, solve={"budget": 5e6}, appraisal={"enabled": False})
+    settings = two_lots(folder, version=2, solve={"budget": 5e6}, appraisal={"enabled": False}, **PLAN_ONLY)
     lots = written(folder, "unserved.csv", "site,lon,lat,existing,spaces\nOld,4.75,45,yes,50\n")
     settings["sites"]["lists"] = [{"file": lots}]
     assert "gives no riders today to Old" in (run_jobs(settings, folder) / "summary.txt").read_text()

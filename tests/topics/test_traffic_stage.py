@@ -16,7 +16,7 @@ from pnr.topics.traffic.report import sections
 from pnr.topics.traffic.stages import city_in
 from tests.studies import results_of, small_city
 
-SOLVE = {"budget": 3_500_000, "method": "search"}
+SOLVE = {"budget": 3_500_000, "method": "search", "effort": 0.05}
 CITY = small_city(traffic={"zones": 30}, solve=SOLVE)
 
 

@@ -46,9 +46,10 @@ def draw_rules(draw, trips, metres):
     return rules
 
 
-def by_recursion(trips, rules, metres, start, end, who):
-    """Return the mean cost in seconds, at one metre a second."""
+def by_recursion(trips, rules, metres, starts, end, who):
+    """Return the mean cost from each start in seconds, at one metre a second."""
 
+    @cache
     def change(a, trip, b, other):
         for rank in range(5, -1, -1):
             named, kind, least = rules.get((a, b, rank), ("????", 0, 0))
@@ -77,19 +78,22 @@ def by_recursion(trips, rules, metres, start, end, who):
                 best = min(best, who.costs.ride_weight * (arrive - calls[at][2]) + min(costs))
         return best
 
-    options = [
-        (leave - start[stop], who.costs.walk_weight * start[stop] + onward(trip, at))
-        for trip, at, (stop, _, leave, _, _) in boardings
-        if stop in start and onward(trip, at) < math.inf
-    ]
-    costs, taken = [], None
-    for now in range(WINDOW[0] + 30, WINDOW[1], 60):
-        if open_to := [option for option in options if option[0] >= now]:
-            taken = min(open_to, key=lambda option: who.costs.wait_weight * option[0] + option[1])
-        if taken is None:
-            return math.inf
-        costs.append(taken[1] + who.costs.wait_weight * abs(taken[0] - now))
-    return sum(costs) / len(costs)
+    def mean_cost(start):
+        options = [
+            (leave - start[stop], who.costs.walk_weight * start[stop] + onward(trip, at))
+            for trip, at, (stop, _, leave, _, _) in boardings
+            if stop in start and onward(trip, at) < math.inf
+        ]
+        costs, taken = [], None
+        for now in range(WINDOW[0] + 30, WINDOW[1], 60):
+            if open_to := [option for option in options if option[0] >= now]:
+                taken = min(open_to, key=lambda option: who.costs.wait_weight * option[0] + option[1])
+            if taken is None:
+                return math.inf
+            costs.append(taken[1] + who.costs.wait_weight * abs(taken[0] - now))
+        return sum(costs) / len(costs)
+
+    return [mean_cost(start) for start in starts]
 
 
 def router_of(feed, metres, who):
@@ -140,7 +144,7 @@ def test_mean_costs_equal_those_of_trying_every_journey(seed, tmp_path):
         who.costs.walk_weight,
         who.costs.transfer_minutes,
     )
-    expected = [[by_recursion(trips, rules, metres, start, end, who) / 60 for end in places] for start in places]
+    expected = np.transpose([by_recursion(trips, rules, metres, places, end, who) for end in places]) / 60
     assert len(found) > 5
     np.testing.assert_allclose(costs, expected, atol=1e-6)
     pd.testing.assert_frame_equal(found, router.journeys(walks(places), walks(places), WINDOW, threads=3))

@@ -18,7 +18,8 @@ def open_lots(term: Floats, pickups: Ints, all_pickups: int) -> OpenLots:
     shift = np.nan_to_num(term.max(axis=1, initial=-np.inf), neginf=0.0)
     of_pickup = np.full(all_pickups, -1)
     of_pickup[pickups] = np.arange(len(pickups))
-    return OpenLots(of_pickup, term, np.exp(term.T - shift, order="C"), shift)
+    factor = np.exp(term.T - shift, order="C")
+    return OpenLots(of_pickup, term, factor, shift, float(factor.min(initial=1.0, where=np.isfinite(term.T))))
 
 
 class Competition(NamedTuple):

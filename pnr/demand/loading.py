@@ -27,12 +27,14 @@ class OpenLots(NamedTuple):
     """The open lots of one scenario. `of_pickup` is each pickup's lot, or -1.
 
     `term[destination, lot]` is the onward term, and `factor[lot, destination]` is exp(term - `shift[destination]`).
+    No route's factor is below the `least_factor`.
     """
 
     of_pickup: Ints
     term: Floats
     factor: Floats
     shift: Floats
+    least_factor: float
 
 
 class Block(NamedTuple):
@@ -153,10 +155,23 @@ def fill_block(demand: ScenarioDemand, lots: OpenLots, block: Block, count: int,
     """Fill a block for some `rows` of the origin that `find_reach` took. Return Σ trips · ln(1 + A^λ) over them."""
     destination = demand.destination[rows]
     _fill_products(lots.factor, destination, block.lot[:count], block.factor, block.split, block.total)
+    may_underflow = False
+    for k in range(count):
+        may_underflow |= block.factor[k] * lots.least_factor < _UNDERFLOW
+    routes = 0
     for row in range(len(destination)):
-        block.log_total[row] = shift + lots.shift[destination[row]]
-        if block.total[row] < _UNDERFLOW:
+        if block.total[row] >= _UNDERFLOW:
+            block.log_total[row] = shift + lots.shift[destination[row]]
+        elif may_underflow:
             _fill_in_logarithms(lots.term, block, count, destination[row], row)
+        else:
+            block.total[row] = 1.0
+            block.log_total[row] = _NO_ROUTE
+        routes += block.log_total[row] > _NO_ROUTE
+    if not routes:
+        block.share[:] = 0.0
+        block.riders[:] = 0.0
+        return 0.0
     return _finish_rows(demand.trips[rows], demand.row_term[rows], demand.nest, count, block)
 
 
@@ -213,7 +228,10 @@ def load(demand: ScenarioDemand, lots: OpenLots, utility: Floats, riders: Floats
             continue
         for first in range(demand.row_start[origin], demand.row_start[origin + 1], BLOCK_ROWS):
             rows = rows_from(demand, origin, first)
-            logsum += fill_block(demand, lots, block, count, shift, rows)
+            of_block = fill_block(demand, lots, block, count, shift, rows)
+            if of_block == 0:
+                continue
+            logsum += of_block
             for k in range(count):
                 riders[block.lot[k]] += _weighted_sum(block.split, k, block.riders, rows.stop - first)
             if len(slopes):

@@ -74,7 +74,7 @@ def pytest_collection_modifyitems(items):
     """Start the files that run whole studies first, so that no worker is left with a long one at the end."""
 
     def turn(item):
-        first = item.path.relative_to(ROOT / "tests").parts[0]
+        first = Path(item.nodeid.partition("::")[0]).parts[1]
         return LONGEST_FIRST.index(first) if first in LONGEST_FIRST else len(LONGEST_FIRST)
 
     items.sort(key=turn)

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from pnr.support.errors import nearest
 from pnr.tables import numbers
@@ -31,12 +32,42 @@ class Flaw(NamedTuple):
     is_general: bool = False
 
 
+def _is_trimmed_ascii(cells: pd.Series) -> bool:
+    """Say whether cells are text that `as_text` would leave as it is."""
+    if cells.dtype != "str":
+        return False
+    text = pa.array(cells, pa.large_string())
+    if len(text) > _MANY_CELLS:
+        text = pc.unique(text)
+    if not pc.all(pc.string_is_ascii(text), min_count=0).as_py():
+        return False
+    return text.equals(pc.utf8_trim_whitespace(text)) and pc.min(pc.binary_length(text)).as_py() != 0
+
+
+def is_sound(column: Column, cells: pd.Series) -> bool:
+    """Say whether cells have their column's type already, and no flaw. Most that pnr made itself do."""
+    may_be_missing = column.optional or column.blank
+    if column.kind == "flag":
+        return cells.dtype == bool
+    if column.kind == "number":
+        if cells.dtype != float:
+            return False
+        values = cells.to_numpy()
+        fits = (values >= column.low) & (values <= column.high) & (np.isfinite(values) | column.infinite)
+        return bool((fits | (np.isnan(values) & may_be_missing)).all())
+    if not _is_trimmed_ascii(cells) or (not may_be_missing and cells.hasnans):
+        return False
+    return not column.choices or set(cells.dropna().unique()) <= set(column.choices)
+
+
 def as_text(cells: pd.Series) -> pd.Series:
     """Return cells as trimmed text, with blanks missing. A whole number stored as 12.0 becomes "12"."""
     if isinstance(cells.dtype, pd.StringDtype) and len(cells) > _MANY_CELLS:
         distinct = pd.Series(cells.unique())
         if 2 * len(distinct) < len(cells) and as_text(distinct).equals(distinct):
             return cells
+    if _is_trimmed_ascii(cells):
+        return cells.copy(deep=False)
     if isinstance(cells.dtype, pd.CategoricalDtype):
         cells = cells.astype(object)
     if pd.api.types.is_float_dtype(cells) or cells.dtype == object:

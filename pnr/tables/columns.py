@@ -13,7 +13,7 @@ import pandas as pd
 from pnr.support import record
 from pnr.support.errors import nearest, raise_all
 from pnr.support.progress import log
-from pnr.tables.cells import Flaw, as_text, implausible, marks_of, number_values, split_numbers, word_values
+from pnr.tables.cells import Flaw, as_text, implausible, is_sound, marks_of, number_values, split_numbers, word_values
 from pnr.tables.headers import Column, is_total
 from pnr.tables.headers import find_header as find_header
 from pnr.tables.headers import fold as fold
@@ -61,7 +61,8 @@ def unknown_ids(table: pd.DataFrame, column: str, known: Iterable[str], what: st
 
     # `isin` walks its argument in Python, so it gets only the few ids at fault.
     used = table[column].dropna().unique()
-    return fault(table, table[column].isin(used[ids.unique().get_indexer(used) < 0]), cause)
+    unknown = used[ids.unique().get_indexer(used) < 0]
+    return fault(table, table[column].isin(unknown), cause) if len(unknown) else None
 
 
 def require_known(table: pd.DataFrame, column: str, known: Iterable[str], what: str) -> None:
@@ -75,7 +76,8 @@ def _repeats(table: pd.DataFrame, key: Sequence[str]) -> str | None:
         values = ", ".join(f'{name} "{row[name]}"' for name in key)
         return f"{values} repeats row {first}. Remove one of the rows, or give each its own id."
 
-    return fault(table, table.duplicated(list(key)) & table[list(key)].notna().all(axis=1), cause)
+    repeated = table.duplicated(list(key))
+    return fault(table, repeated & table[list(key)].notna().all(axis=1), cause) if repeated.any() else None
 
 
 def require_unique(table: pd.DataFrame, key: Sequence[str]) -> None:
@@ -145,16 +147,16 @@ def typed_table(
     """Return the wanted columns under their own names and types, and the flaws in their cells."""
     table = _select(raw, columns, named)
     columns = [column for column in columns if column.name in table]
-    split = {column: split_numbers(table[column.name]) for column in columns if column.kind == "number"}
+    figures = [column for column in columns if column.kind == "number"]
+    unsound = [column for column in columns if not is_sound(column, table[column.name])]
+    split = {column: split_numbers(table[column.name]) for column in figures if column in unsound}
     marks = marks_of({column: typed for column, (_, typed) in split.items()}, table.attrs)
     flaws = []
-    for column in columns:
+    for column in unsound:
         if column in split:
             stored, cells = split[column]
             values, found = number_values(column, stored, cells, marks[column], table.attrs)
             missing = cells.isna() & stored.isna()
-            for odd in implausible(column, values) if "source" in raw.attrs and not raw.attrs.get("is_checked") else ():
-                doubt(table, odd.rows, odd.cause)
         else:
             values, found = word_values(column, cells := as_text(table[column.name]))
             missing = cells.isna()
@@ -162,9 +164,12 @@ def typed_table(
             flaws.append(Flaw(column, missing, f"{column.name} is missing. Fill it in, or remove the row."))
         flaws += found
         table[column.name] = values
+    for column in figures if "source" in raw.attrs and not raw.attrs.get("is_checked") else ():
+        for odd in implausible(column, table[column.name]):
+            doubt(table, odd.rows, odd.cause)
     if raw.attrs.get("is_layer"):
         table["geometry"] = raw.geometry
-    elif _ends_in_total(raw, (table[column.name] for column in split)):
+    elif _ends_in_total(raw, (table[column.name] for column in figures)):
         note(table, f"{source_of(table)}, row {table.index[-1]}: this row of totals is left out.")
         record.enter(record.Reading(source_of(table), left_out={"totals": 1}))
         table = table.iloc[:-1]

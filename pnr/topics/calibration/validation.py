@@ -54,6 +54,7 @@ def _values(study: CityStudy, fit: Forecast, labels: pd.Series) -> Section:
     constant = study.costs.constant_minutes + fit.constant_minutes
     shown: Shown = {"label": "Value", "value": ("Fitted", ".3g"), "error": ("Standard error", ".2g")}
     shown |= {"held_toward": ("Held toward", "g"), "status": "Verdict"}
+    constants = fit.lots.drop(columns="full_at").assign(label=labels).reset_index()
     blocks: list[Block] = [
         f"The model is fitted to {counted(len(counts), 'count')}{f' of {fit.year}' if fit.year else ''}, with "
         f"{amount(counts.sum())} riders, and every plan in this report uses the fit. A full lot's count is the least "
@@ -70,7 +71,7 @@ def _values(study: CityStudy, fit: Forecast, labels: pd.Series) -> Section:
         "the fit test it. A lot keeps its constant when it grows, so empty spaces draw nobody. A new site takes a "
         "part of its neighbours'.",
         Table("calibration", fit.fit, "Each count beside the fit, and beside the model before it."),
-        Table("lot_constants", fit.lots.assign(label=labels).reset_index(), "Each lot's constant, in minutes."),
+        Table("lot_constants", constants, "Each lot's constant, in minutes."),
     ]
     stored = fit.to_dict() | {"constant_minutes": constant}
     return Section("Calibration", blocks, {"calibration.json": stored}, part=Part.TRUST)

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.stats import norm
+from scipy.special import ndtri
 
 from pnr.demand.market import Market
 from pnr.demand.response import Offers
@@ -27,9 +27,9 @@ from pnr.tables.options import lines_of
 
 # The share of outcomes below a range, and of those above it.
 TAIL = 0.1
-RANGE_DEVIATIONS = float(norm.ppf(1 - TAIL))
+RANGE_DEVIATIONS = float(ndtri(1 - TAIL))
 # An error is one of these, in standard deviations. Spaces beyond the highest are never used.
-DEVIATIONS = norm.ppf((np.arange(20) + 0.5) / 20)
+DEVIATIONS = ndtri((np.arange(20) + 0.5) / 20)
 # The changes in ln a at which a lot's response is worked out, from its best option down.
 _SHIFTS = np.array([7, 5, 3.5, 2.3, 1.4, 0.6, 0, -0.6, -1.4, -2.3, -3.5, -5, -7, -10, -30])
 ERRORS = ["demand_low", "demand_high", "demand_least"]

@@ -8,11 +8,12 @@ import pandas as pd
 
 from pnr.demand.choice import NestedLogit
 from pnr.demand.competition import TOLERANCE, Competition, open_lots
-from pnr.demand.legs import Legs, onward_terms
+from pnr.demand.legs import onward_terms
 from pnr.demand.loading import OpenLots
 from pnr.demand.newton import Settled
 from pnr.demand.options import Solution, extended_options
 from pnr.demand.outcome import Equilibria, Outcome
+from pnr.demand.totals import ValuedLegs
 from pnr.support.arrays import Flags, Floats, Ints
 from pnr.support.errors import InputError, nearest
 from pnr.support.jit import in_threads
@@ -26,7 +27,7 @@ _CACHED_CELLS = 20_000_000
 _ROWS_FOR_THREADS = 50_000
 
 
-class Market(Legs):
+class Market(ValuedLegs):
     """Scores any plan of an `instance`, with or without options, under a `choice` model. Build it once.
 
     Each plan starts from the prices of the last. Scenarios are settled on up to `threads` threads.

@@ -9,11 +9,10 @@ import pandas as pd
 
 from pnr.demand.competition import Competition
 from pnr.demand.flows import ENDS, flows
-from pnr.demand.legs import Legs
 from pnr.demand.loading import OpenLots, Tally
 from pnr.demand.newton import Settled
 from pnr.demand.options import Solution
-from pnr.demand.totals import Totals, congested_vehicle_km, rider_values
+from pnr.demand.totals import Totals, ValuedLegs, congested_vehicle_km
 from pnr.support.arrays import Floats, Ints
 from pnr.support.errors import require_among
 
@@ -54,7 +53,7 @@ class Equilibria:
 class Outcome:
     """What a plan gives. A scenario's figures are its own, not weighted by its probability."""
 
-    def __init__(self, market: Legs, equilibria: Equilibria) -> None:
+    def __init__(self, market: ValuedLegs, equilibria: Equilibria) -> None:
         self._market = market
         self._equilibria = equilibria
         options = market.options
@@ -136,8 +135,8 @@ class Outcome:
         market = self._market
         found = self._equilibria
         sums: defaultdict[str, float] = defaultdict(float)
-        for probability, demand, counted in zip(market.probability, market.demands, self._tallies, strict=True):
-            for name, values in rider_values(market.instance, demand).items():
+        for probability, by_total, counted in zip(market.probability, market.rider_values, self._tallies, strict=True):
+            for name, values in by_total.items():
                 sums[name] += float(probability * (counted.by_row @ values.row - counted.by_leg @ values.leg))
         return Totals(
             riders=self.expected_riders,

@@ -1,11 +1,12 @@
 """The sums of a day that the objectives and the appraisal are made of."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from pnr.demand.legs import RiderValues, ScenarioDemand
+from pnr.demand.legs import Legs, RiderValues, ScenarioDemand
 from pnr.demand.options import Options
 from pnr.support.arrays import Floats, Ints
 from pnr.tables.instance import Instance
@@ -54,6 +55,14 @@ def rider_values(instance: Instance, demand: ScenarioDemand) -> dict[str, RiderV
         ),
         "parking": RiderValues(by_car * _values(instance.trips, "parking_fee", demand.row), no_leg),
     }
+
+
+class ValuedLegs(Legs):
+    """Legs that keep their `rider_values`, which every outcome's totals need."""
+
+    @cached_property
+    def rider_values(self) -> list[dict[str, RiderValues]]:
+        return [rider_values(self.instance, demand) for demand in self.demands]
 
 
 def congested_vehicle_km(instance: Instance, options: Options) -> Floats:

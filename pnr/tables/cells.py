@@ -62,10 +62,6 @@ def is_sound(column: Column, cells: pd.Series) -> bool:
 
 def as_text(cells: pd.Series) -> pd.Series:
     """Return cells as trimmed text, with blanks missing. A whole number stored as 12.0 becomes "12"."""
-    if isinstance(cells.dtype, pd.StringDtype) and len(cells) > _MANY_CELLS:
-        distinct = pd.Series(cells.unique())
-        if 2 * len(distinct) < len(cells) and as_text(distinct).equals(distinct):
-            return cells
     if _is_trimmed_ascii(cells):
         return cells.copy(deep=False)
     if isinstance(cells.dtype, pd.CategoricalDtype):

@@ -5,8 +5,10 @@ will have. Planning may pass such a result on, but not look inside it.
 """
 
 import inspect
+from collections import deque
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import wraps
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, Generic, Literal, ParamSpec, TypeVar, cast
 
@@ -61,6 +63,7 @@ class Allowance:
 
 
 USUAL_TIME = Allowance()
+_RECENT_STUDIES = 8
 
 
 @dataclass(frozen=True)
@@ -90,6 +93,22 @@ def job(
         return Job(cast(Function, stage), arguments, label, allowance)
 
     return cast(Callable[P, StageResult], planned)
+
+
+def once_a_study(planning: Callable[[S], R]) -> Callable[[S], R]:
+    """Keep what a function plans for the last few studies. Nearly every job asks again for the same first ones."""
+    recent: deque[tuple[S, R]] = deque(maxlen=_RECENT_STUDIES)
+
+    @wraps(planning)
+    def kept(study: S) -> R:
+        for known, planned in list(recent):
+            if known is study:
+                return planned
+        planned = planning(study)
+        recent.append((study, planned))
+        return planned
+
+    return kept
 
 
 @dataclass(frozen=True)

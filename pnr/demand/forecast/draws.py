@@ -4,7 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import TypeVar
 
 import numpy as np
-from scipy.stats import norm, qmc
+from scipy.special import ndtri
+from scipy.stats import qmc
 
 from pnr.demand.choice import NestedLogit
 from pnr.demand.expected_use import (
@@ -38,7 +39,7 @@ def _drawn_minutes(market: Market, plan: Solution, settings: Forecasting, seed: 
     table = with_errors(response_table(market, scenario, options.service[option]), market.instance, settings)
     station = station_numbers(market.instance, options.pickups)
     # Every pickup has its own draws, built or not, so that two plans meet the same errors.
-    deviations = norm.ppf(qmc.LatinHypercube(len(options.pickups) + 1, seed=seed).random(DRAWS))
+    deviations = ndtri(qmc.LatinHypercube(len(options.pickups) + 1, seed=seed).random(DRAWS))
     deviations = np.clip(deviations, DEVIATIONS[0], DEVIATIONS[-1])
     shared = multiples(deviations[:, -1], *settings.region_error)
     counted = market.instance.sites.set_index("site").reindex(options.pickups, columns=["counted"]).counted.eq(True)

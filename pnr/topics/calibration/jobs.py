@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from pnr.topics.city import jobs as city
-from pnr.topics.job import Deferred, Topic, job
+from pnr.topics.job import Deferred, Topic, job, once_a_study
 from pnr.topics.settings import CityStudy
 
 if TYPE_CHECKING:
@@ -28,6 +28,7 @@ def _corrects_merging(study: CityStudy) -> bool:
     return study.merging.corrected and not study.destination_areas
 
 
+@once_a_study
 def fit(study: CityStudy) -> Fit | None:
     """Return the fit of the choice model to any observations, with the corrections of any merged zones."""
     built = city.uncalibrated_instance(study)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from pnr.demand.utility import site_columns, steering
 from pnr.settings.scenarios import Conditions, Matrices, Scenario
 from pnr.topics.city.arguments import ScenarioInputs, ZoneInputs
-from pnr.topics.job import Deferred, job
+from pnr.topics.job import Deferred, job, once_a_study
 from pnr.topics.settings import CityStudy
 
 if TYPE_CHECKING:
@@ -41,6 +41,7 @@ class City:
     timetable: PreparedTimetable | None
 
 
+@once_a_study
 def roads(study: CityStudy) -> PreparedRoads:
     return job(prepare.prepare_roads)(settings=study.roads, zones=None if study.roads else study.zones, seed=study.seed)
 
@@ -65,10 +66,12 @@ def trips(study: CityStudy, scenario: Scenario | None = None) -> PreparedTrips:
     )
 
 
+@once_a_study
 def timetable(study: CityStudy) -> PreparedTimetable | None:
     return job(transit.prepare_timetable)(roads=roads(study), settings=study.transit) if study.transit else None
 
 
+@once_a_study
 def sites(study: CityStudy) -> PreparedSites:
     return job(prepare.prepare_sites)(
         roads=roads(study),
@@ -135,6 +138,7 @@ def travel_times(study: CityStudy, scenario: Scenario) -> TravelTimes:
     )
 
 
+@once_a_study
 def scenarios(study: CityStudy) -> list[ScenarioInputs]:
     return [
         ScenarioInputs(
@@ -148,6 +152,7 @@ def scenarios(study: CityStudy) -> list[ScenarioInputs]:
     ]
 
 
+@once_a_study
 def all_zones(study: CityStudy) -> list[ZoneInputs]:
     return [
         ZoneInputs(
@@ -161,6 +166,7 @@ def all_zones(study: CityStudy) -> list[ZoneInputs]:
     ]
 
 
+@once_a_study
 def uncalibrated_instance(study: CityStudy) -> CityInstance:
     congested_area = study.appraisal.congested_area
     return job(instance.build_instance)(

@@ -2,12 +2,29 @@
 
 from dataclasses import dataclass
 from functools import cache, cached_property
+from itertools import product
 
 import numpy as np
 import pandas as pd
 from scipy.special import expit, logsumexp
 
 import pnr
+from pnr.tables.instance import Coefficients, columns_of
+
+_TYPES = {"text": "str", "number": float, "flag": bool}
+
+
+def unchecked_instance(**tables):
+    """The instance of well-formed tables, given by their columns. Checking hundreds would take longer than solving."""
+    typed = {}
+    for name, columns in tables.items():
+        known = (column for column in columns_of(name, with_lines="options" in tables) if column.name in columns)
+        typed[name] = pd.DataFrame(
+            {column.name: pd.array(list(columns[column.name]), _TYPES.get(column.kind, "str")) for column in known}
+        )
+    instance = object.__new__(pnr.Instance)
+    vars(instance).update({"options": None, "catalogue": None, "coefficients": Coefficients()}, **typed)
+    return instance
 
 
 @dataclass(eq=False)
@@ -78,6 +95,7 @@ class Case:
     def fits(self, opened):
         return bool(self._fitting(self._flags(opened))[0])
 
+    @cache  # noqa: B019
     def optimum(self, objective="expected"):
         """The highest `value` of all plans within the budget."""
         candidates = np.flatnonzero(~self.instance.sites.existing)
@@ -97,33 +115,32 @@ def random_instance(random, pickups, dropoffs, origins=4, destinations=3, scenar
     }
 
     def table(*key):
-        every = pd.MultiIndex.from_product([ids[name] for name in key], names=key).to_frame(index=False)
+        every = np.array(list(product(*(ids[name] for name in key))), object)
         kept = random.random(len(every)) < random.choice([0.5, 0.8, 1.0])
         kept[0] = True  # so that P0 to D0 is always a route
-        return every[kept].reset_index(drop=True)
+        return dict(zip(key, every[kept].T, strict=True))
 
     def leg(*key):
         rows = table(*key)
-        return rows.assign(minutes=random.uniform(0, spread, len(rows)))
+        return rows | {"minutes": random.uniform(0, spread, len(rows[key[0]]))}
 
     spread = random.choice([3.0, 10.0, 30.0])
     cost = np.r_[random.uniform(4, 12, pickups), random.uniform(4, 12, dropoffs) * random.choice([0.1, 1.0])]
-    sites = pd.DataFrame(
-        {
-            "site": ids["pickup"] + ids["dropoff"],
-            "role": ["pickup"] * pickups + ["dropoff"] * dropoffs,
-            "cost": cost.round(random.choice([0, 2])) * (random.random(len(cost)) > 0.08),
-            "existing": random.random(len(cost)) < random.choice([0.0, 0.2]),
-        }
-    )
+    sites = {
+        "site": ids["pickup"] + ids["dropoff"],
+        "role": ["pickup"] * pickups + ["dropoff"] * dropoffs,
+        "cost": cost.round(random.choice([0, 2])) * (random.random(len(cost)) > 0.08),
+        "existing": random.random(len(cost)) < random.choice([0.0, 0.2]),
+    }
     trips = table("scenario", "origin", "destination")
-    trips["trips"] = random.uniform(1, 100, len(trips))
-    trips["car_minutes"] = random.uniform(0.3, 2, len(trips)) * spread
+    count = len(trips["origin"])
+    trips["trips"] = random.uniform(1, 100, count)
+    trips["car_minutes"] = random.uniform(0.3, 2, count) * spread
     if random.random() < 0.3:
-        trips["transit_minutes"] = (trips.car_minutes * 1.2).where(random.random(len(trips)) < 0.6)
-    return pnr.Instance(
+        trips["transit_minutes"] = np.where(random.random(count) < 0.6, trips["car_minutes"] * 1.2, np.nan)
+    return unchecked_instance(
         sites=sites,
-        scenarios=pd.DataFrame({"scenario": ids["scenario"], "probability": random.dirichlet(np.ones(scenarios))}),
+        scenarios={"scenario": ids["scenario"], "probability": random.dirichlet(np.ones(scenarios))},
         trips=trips,
         access=leg("scenario", "origin", "pickup"),
         ride=leg("scenario", "pickup", "dropoff"),
@@ -134,11 +151,15 @@ def random_instance(random, pickups, dropoffs, origins=4, destinations=3, scenar
 @cache
 def random_case(seed, nest=None, theta=None):
     """A case of at most 12 sites, with λ from 0.05 to 1 and θ from 0.01 to 10 unless they are given."""
+    if nest or theta:
+        drawn = random_case(seed)
+        choice = pnr.NestedLogit(theta or drawn.choice.theta, nest or drawn.choice.nest, drawn.choice.wait)
+        return Case(drawn.instance, choice, drawn.budget)
     random = np.random.default_rng(seed)
     pickups, dropoffs = random.integers(3, 9), random.integers(1, 5)
     instance = random_instance(random, pickups, dropoffs, random.integers(2, 6), scenarios=random.integers(1, 4))
     drawn_theta, drawn_nest = 10 ** random.uniform(-2, 1), random.choice([1.0, 0.5, 0.05, random.uniform(0.05, 1)])
-    choice = pnr.NestedLogit(theta or drawn_theta, nest or float(drawn_nest), float(random.choice([0.0, 1.5])))
+    choice = pnr.NestedLogit(drawn_theta, float(drawn_nest), float(random.choice([0.0, 1.5])))
     price = np.where(instance.sites.existing, 0.0, instance.sites.cost)
     money = float(max(price[0] + price[pickups], np.round(random.uniform(0.15, 0.7) * price.sum())))
     budget = {"count": int(random.integers(1, pickups))} if random.random() < 0.25 else {"budget": money}

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 import pnr
+from tests.location.cases import unchecked_instance
 
 OBJECTIVES = ("expected", "worst-case", "car-km", "net-benefit")
 
@@ -22,7 +23,10 @@ class LotCase:
 
     @cached_property
     def instance(self):
-        return pnr.Instance(**{name: pd.DataFrame(rows) for name, rows in self.tables.items() if rows})
+        tables = {name: rows for name, rows in self.tables.items() if rows}
+        return unchecked_instance(
+            **{name: {column: [row[column] for row in rows] for column in rows[0]} for name, rows in tables.items()}
+        )
 
     def locate(self, **more):
         return pnr.locate(self.instance, choice=self.choice, **self.arguments | {"threads": 1, "gap": 0} | more)

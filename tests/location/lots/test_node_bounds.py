@@ -7,6 +7,7 @@ import pytest
 
 import pnr
 from pnr.demand.market import Market
+from pnr.demand.options import SHUT, Solution
 from pnr.location.lots.bound.nodes import Node
 from pnr.location.lots.bound.packing import logsum_per_rider
 from pnr.location.lots.bound.ranges import find_ranges
@@ -25,10 +26,16 @@ def relaxation_of(case):
     return Relaxation(build_lot_problem(market, objective, budget, given.get("yearly_budget"), pnr.Pins()))
 
 
-def solution_of(options, plan):
-    lots = [lot for lot in plan[0] if lot]
-    named = {lot["pickup"]: lot["option"] for lot in lots if lot["option"]}
-    return options.solution([*plan[1], *(lot["pickup"] for lot in lots)], named)
+def solutions_of(options, plans):
+    position = {(options.pickups[options.pickup[k]], name): k for k, name in enumerate(options.name)}
+    dropoffs = options.dropoffs.tolist()
+    return [
+        Solution(
+            np.array([position[lot["pickup"], lot["option"]] if lot else SHUT for lot in lots]),
+            np.array([dropoff in opened for dropoff in dropoffs]),
+        )
+        for lots, opened in plans
+    ]
 
 
 def node_around(relaxation, solution, random):
@@ -85,7 +92,7 @@ def test_ranges_and_cuts_hold_for_every_plan_of_a_node(case_of, seeds):
         relaxation = relaxation_of(case)
         problem = relaxation.problem
         plans = [case.plans[place] for place in random.permutation(len(case.plans))[:150]]
-        solutions = [solution_of(problem.options, plan) for plan in plans]
+        solutions = solutions_of(problem.options, plans)
         node = node_around(relaxation, solutions[0], random)
         if not node.tighten(problem) or not len(node.active):
             continue

@@ -1,28 +1,49 @@
-"""Sites, spaces and service chosen together, beside the sites first and their options afterwards. See `--help`."""
+"""Sites, spaces and service chosen together: the gap of the gain, beside an earlier commit's. See `--help`."""
 
 import argparse
+import hashlib
 import json
-from dataclasses import dataclass, replace
+import os
+import pickle
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 import pnr
-from benchmarks.harness import ROOT, measure, print_table
-from benchmarks.instances import built_study
+from benchmarks import earlier
+from benchmarks.data import RESOURCES, with_local_files
+from benchmarks.harness import ROOT, print_table
+from pnr.analysis.appraisal import prices_of
+from pnr.location.plan import relative_gap
+from pnr.readers.instance import instance_files
 from pnr.settings.load import read_yaml
+from pnr.study.in_memory import ResultsInMemory
+from pnr.study.load import check_study
+from pnr.support.progress import Progress
+from pnr.support.writing import write_folder
+from pnr.topics.calibration import jobs as calibration
 
 # The best known objectives are rounded to six decimals.
 _ROUNDING = 1e-6
 # Each of the two steps of the usual way gets this part of the time, and stops at this gap.
 _STEP_TIME = 0.1
 _STEP_GAP = 0.001
-_STUDIES = ("lyon", "berlin", "porto-alegre")
+# The default study as the earlier commit has it, which that commit can solve too.
+_EARLIER_DEFAULT = "earlier-default"
+_STUDIES = ("default", _EARLIER_DEFAULT, "porto-alegre")
+_OBJECTIVES = ("expected", "car-km", "net-benefit")
+_TERMS_FILE = "benchmark.json"
 
 
 @dataclass(frozen=True)
 class Case:
-    """An instance, its budgets, the choice model, and the best known objective, if any."""
+    """An instance, its budgets, the choice model, and its prices and the most riders known, if any."""
 
     name: str
     folder: Path
@@ -30,6 +51,7 @@ class Case:
     yearly_budget: float | None
     choice: pnr.NestedLogit
     best_known: float | None = None
+    prices: pnr.Prices | None = None
 
     def __str__(self) -> str:
         yearly = "" if self.yearly_budget is None else f" and {self.yearly_budget:,.0f} a year"
@@ -39,11 +61,30 @@ class Case:
         return pnr.locate(instance, choice=self.choice, budget=self.budget, yearly_budget=self.yearly_budget, **rules)
 
 
-def study_case(name: str) -> Case:
-    """Return the instance of a study in `config/`, at its own budgets and with the default choice model."""
-    study = read_yaml(ROOT / "config" / f"{name}.yaml")
-    budgets = (study["solve"]["budget"], study["solve"].get("yearly_budget"))
-    return Case(name, built_study(name, study), *budgets, pnr.NestedLogit(0.1, 0.5))
+class Solved(NamedTuple):
+    today: float
+    objective: float
+    upper_bound: float
+    seconds: float
+
+    @property
+    def gain_gap(self) -> float:
+        return relative_gap(self.objective, self.upper_bound, self.today)
+
+
+def study_case(name: str, config: Path | None = None) -> Case:
+    """Return the problem that a study solves. Its instance is kept in `resources/` for as long as its settings hold."""
+    settings = read_yaml(config or ROOT / "config" / f"{name}.yaml")
+    digest = hashlib.sha256(json.dumps(settings, default=str).encode()).hexdigest()[:8]
+    folder = RESOURCES / "benchmarks" / f"options-{name}-{digest}"
+    if not folder.exists():
+        study = check_study(with_local_files(settings))
+        city = ResultsInMemory(Progress(f"Building {name}")).of(calibration.instance(study))
+        terms = {"choice": asdict(city.logit(study.choice)), "prices": asdict(prices_of(study.prices, city.instance))}
+        write_folder(folder, instance_files(city.instance) | {_TERMS_FILE: terms})
+    terms = json.loads((folder / _TERMS_FILE).read_text())
+    budgets = (settings["solve"]["budget"], settings["solve"].get("yearly_budget"))
+    return Case(name, folder, *budgets, pnr.NestedLogit(**terms["choice"]), prices=pnr.Prices(**terms["prices"]))
 
 
 def known_cases(folder: Path) -> list[Case]:
@@ -61,61 +102,94 @@ def known_cases(folder: Path) -> list[Case]:
     ]
 
 
-def _together(case: Case, time_limit: float, threads: int) -> pnr.Plan:
-    return case.locate(pnr.read_instance(case.folder), time_limit=time_limit, threads=threads)
+def _solve(tree: Path, case: Case, objective: str, given: argparse.Namespace) -> Solved | None:
+    """Solve in a fresh process, with the package of a `tree`. Return None if that cannot read the instance."""
+    request = {"folder": str(case.folder), "choice": asdict(case.choice), "objective": objective}
+    request |= {"budget": case.budget, "yearly_budget": case.yearly_budget}
+    request |= {"prices": asdict(case.prices) if objective == "net-benefit" else None}
+    request |= {"time_limit": given.time_limit, "gap": given.gap, "threads": given.threads}
+    command = [sys.executable, "-P", str(Path(__file__).with_name("options_process.py"))]
+    environment = os.environ | {"PYTHONPATH": str(tree), "OPENBLAS_NUM_THREADS": "1"}
+    done = subprocess.run(command, input=pickle.dumps(request), stdout=subprocess.PIPE, env=environment, check=True)
+    answer = pickle.loads(done.stdout)
+    return answer and Solved(**answer)
 
 
-def _sites_first(case: Case, time_limit: float, threads: int) -> tuple[pnr.Plan, pnr.Plan]:
-    """Choose sites as if lots never filled, and then options. Return the plans that build all those sites, or any."""
+def _gap_row(case: Case, objective: str, tree: Path, given: argparse.Namespace) -> dict[str, object]:
+    then = _solve(tree, case, objective, given)
+    now = _solve(ROOT, case, objective, given)
+    assert now, f"{case.folder} cannot be read. Delete it, and run again."
+    # The accounts of the other objectives have changed, so only riders can be checked against another plan.
+    others = [case.best_known, then and then.objective] if objective == "expected" else []
+    holds = [now.upper_bound >= other - _ROUNDING for other in others if other]
+    known = "–" if case.best_known is None else f"{round(now.objective / case.best_known - 1, 6) + 0.0:+.3%}"
+    return {
+        "Case": case,
+        "Objective": objective,
+        "Today": f"{now.today:,.1f}",
+        "Gain": f"{now.objective - now.today:,.1f}",
+        "Against best known": known,
+        "Bound holds": "–" if not holds else "yes" if all(holds) else "NO",
+        "Gap then": f"{then.gain_gap:.2%}" if then else "–",
+        "Gap now": f"{now.gain_gap:.2%}",
+        "Then, s": f"{then.seconds:.1f}" if then else "–",
+        "Now, s": f"{now.seconds:.1f}",
+    }
+
+
+def _sites_first_row(case: Case, given: argparse.Namespace) -> dict[str, object]:
+    """Choose sites as if lots never filled, and then options: with all those sites built, or with any of them."""
     instance = pnr.read_instance(case.folder)
-    rules = {"time_limit": _STEP_TIME * time_limit, "gap": _STEP_GAP, "threads": threads}
+    rules = {"time_limit": _STEP_TIME * given.time_limit, "gap": _STEP_GAP, "threads": given.threads}
+    together = case.locate(instance, **rules | {"time_limit": 2 * rules["time_limit"]})
     sites = case.locate(replace(instance, options=instance.options.assign(capacity=np.nan)), **rules).open
     pickups = instance.sites.site[instance.sites.role == "pickup"]
     is_chosen = pickups.isin(sites)
     others = pnr.Pins(shut=pickups[~is_chosen].tolist())
-    all_built = replace(others, open=pickups[is_chosen].tolist())
-    return case.locate(instance, pins=all_built, **rules), case.locate(instance, pins=others, **rules)
 
-
-def _row(case: Case, time_limit: float, threads: int) -> dict[str, object]:
-    run = measure(_together, case, time_limit, threads)
-    plan = run.result
-    all_built, any_built = _sites_first(case, time_limit, threads)
-    best = max(case.best_known or 0.0, all_built.objective, any_built.objective)
-    known = "–" if case.best_known is None else f"{round(plan.objective / case.best_known - 1, 6) + 0.0:+.3%}"
-
-    def loss(other: pnr.Plan) -> str:
-        lost = plan.objective - other.objective
-        return f"{lost:,.1f} ({lost / (plan.objective - plan.today):.1%})"
+    def loss(pins: pnr.Pins) -> str:
+        lost = together.objective - case.locate(instance, pins=pins, **rules).objective
+        return f"{lost:,.1f} ({lost / (together.objective - together.today):.1%})"
 
     return {
         "Case": case,
-        "Today": f"{plan.today:,.1f}",
-        "Riders": f"{plan.objective:,.3f}",
-        "Against best known": known,
-        "Gap": f"{plan.gap:.3%}",
-        "Bound holds": "yes" if plan.upper_bound >= best - _ROUNDING else "NO",
-        "Seconds": f"{plan.seconds:.1f}",
-        "Peak MB": f"{run.peak_mb:,.0f}",
-        "Sites first loses (of the gain)": loss(all_built),
-        "If sites may then be dropped": loss(any_built),
+        "Riders": f"{together.objective:,.1f}",
+        "Sites first loses (of the gain)": loss(replace(others, open=pickups[is_chosen].tolist())),
+        "If sites may then be dropped": loss(others),
     }
+
+
+def _cases(given: argparse.Namespace, tree: Path) -> Iterator[Case]:
+    if given.known:
+        listed = known_cases(given.known)
+        yield from (listed[number] for number in given.cases or range(len(listed)))
+    for name in given.studies or (() if given.known else _STUDIES):
+        yield study_case(name, tree / "config" / "default.yaml" if name == _EARLIER_DEFAULT else None)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--known", type=Path, metavar="FOLDER", help="take cases with known answers from this folder")
-    parser.add_argument("--cases", nargs="+", type=int, metavar="NUMBER", help="counted from 0; default: all")
+    earlier.add_arguments(parser)
+    parser.add_argument("--studies", nargs="+", metavar="NAME", help=f"of config/; default: {' '.join(_STUDIES)}")
+    parser.add_argument("--objectives", nargs="+", choices=_OBJECTIVES, default=_OBJECTIVES, help="of the studies")
+    parser.add_argument("--known", type=Path, metavar="FOLDER", help="take cases with known riders from this folder")
+    parser.add_argument("--cases", nargs="+", type=int, metavar="NUMBER", help="of those, from 0; default: all")
     parser.add_argument("--time-limit", type=float, default=60, help="seconds a run; default: 60")
+    parser.add_argument("--gap", type=float, default=0.001, help="of the gain, at which a run stops; default: 0.001")
     parser.add_argument("--threads", type=int, default=2)
+    parser.add_argument("--sites-first", action="store_true", help="compare with choosing sites and then options")
     given = parser.parse_args()
-    listed = known_cases(given.known) if given.known else _STUDIES
-    chosen = [listed[number] for number in given.cases or range(len(listed))]
-    cases = chosen if given.known else [study_case(name) for name in chosen]
-    # Compile here what the timed processes then only load.
-    cases[0].locate(pnr.read_instance(cases[0].folder), effort=1e-3)
-    title = f"Options: `auto` for up to {given.time_limit:g} s a run on {given.threads} threads"
-    print_table(title, [_row(case, given.time_limit, given.threads) for case in cases])
+    with tempfile.TemporaryDirectory() as scratch:
+        tree = earlier.tree_of(given, scratch)
+        cases = list(_cases(given, tree))
+        if given.sites_first:
+            print_table("Sites first, and options afterwards", (_sites_first_row(case, given) for case in cases))
+            return
+        runs = [
+            (case, objective) for case in cases for objective in (given.objectives if case.prices else ["expected"])
+        ]
+        title = f"The gap of the gain in up to {given.time_limit:g} s on {given.threads} threads, beside {given.commit}"
+        print_table(title, (_gap_row(case, objective, tree, given) for case, objective in runs))
 
 
 if __name__ == "__main__":

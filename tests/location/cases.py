@@ -6,10 +6,11 @@ from itertools import product
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit, logsumexp
+from scipy.special import expit
 
 import pnr
-from pnr.tables.instance import Coefficients, columns_of
+from pnr.tables.coefficients import Coefficients
+from pnr.tables.instance import columns_of
 
 _TYPES = {"text": "str", "number": float, "flag": bool}
 
@@ -44,7 +45,7 @@ class Case:
         tables, theta = self.instance, self.choice.theta
         position = {site: k for k, site in enumerate(tables.sites.site)}
         access, ride, egress = (
-            {leg[:-1]: leg[-1] for leg in zip(*(table[name] for name in (*key, "minutes")), strict=True)}
+            {leg[:-1]: leg[-1] for leg in zip(*(table[name].tolist() for name in (*key, "minutes")), strict=True)}
             for table, key in (
                 (tables.access, ("scenario", "origin", "pickup")),
                 (tables.ride, ("scenario", "pickup", "dropoff")),
@@ -70,9 +71,11 @@ class Case:
         for row, (pickup, dropoff, utility) in enumerate(self._routes):
             if len(utility):
                 masked = np.where(plans[:, pickup] & plans[:, dropoff], utility / nest, -np.inf)
-                shares[:, row] = expit(nest * logsumexp(masked, axis=1))
+                shares[:, row] = expit(nest * np.logaddexp.reduce(masked, axis=1))
         scenarios = self.instance.scenarios
-        by_scenario = (trips.scenario.to_numpy()[:, None] == scenarios.scenario.to_numpy()) * trips[["trips"]].values
+        by_scenario = (trips.scenario.to_numpy()[:, None] == scenarios.scenario.to_numpy()) * trips.trips.values[
+            :, None
+        ]
         riders, travellers = shares @ by_scenario, by_scenario.sum(axis=0)
         if objective == "expected":
             return riders @ scenarios.probability.to_numpy()
@@ -86,7 +89,7 @@ class Case:
 
     def _flags(self, opened):
         sites = self.instance.sites
-        return (sites.site.isin(opened) | sites.existing).to_numpy()[None]
+        return (np.isin(sites.site.tolist(), opened) | sites.existing.to_numpy())[None]
 
     def value(self, opened, objective="expected"):
         """The expected riders of a list of site ids, or their share of trips in the `worst-case` scenario."""

@@ -16,6 +16,10 @@ from tests.location.cases import random_case
 
 LINEAR = ("milp", "lagrangian")
 HEURISTICS = ("neighbourhood", "arr", "arr-accelerated", "arr-conventional", "genetic")
+# They find plans and prove nothing, and take most of HiGHS's time on a small model.
+WITHOUT_HEURISTICS = {
+    f"mip_heuristic_run_{name}": False for name in ("feasibility_jump", "rins", "rens", "root_reduced_cost")
+} | {"mip_allow_restart": False}
 
 
 def check(case, plan, optimum):
@@ -46,6 +50,7 @@ def test_no_bound_of_the_multinomial_logit_is_below_the_optimum(seed):
         model, run = build(problem), Run(problem, time_limit=None, gap=1e-4, threads=1, seed=0)
         arguments = model.for_highs(run)
         del arguments["options"]["threads"]
+        arguments["options"] |= WITHOUT_HEURISTICS
         highs_process.solve(arguments, lambda *message, model=model, run=run: model.take(run, *message))
         assert run.proved
         assert run.upper_bound >= optimum * (1 - 1e-9)

@@ -54,8 +54,8 @@ def locate(
 ) -> Plan:
     """Choose the sites of an instance, and their options, that do best.
 
-    Give one of `budget`, `budget_share` and `count`. Unless `time_limit` or `watch` stops it, the same arguments
-    give the same plan on any number of threads.
+    Give one of `budget`, `budget_share` and `count`. Unless it comes near its `time_limit` or `watch` stops it, the
+    same arguments give the same plan on any number of threads.
 
     Args:
         instance: The city, as `read_instance` returns it.

@@ -126,7 +126,7 @@ def _spread(group: Ints, values: Floats) -> Floats:
 
 def _total(group: Ints, values: Floats | Flags) -> Floats:
     """Return, for each member of a group, the sum of its group's values."""
-    return np.bincount(group, values)[group]
+    return np.bincount(group, values)[group].astype(float)
 
 
 def _child_of_choice(choices: _Choices) -> Ints:
@@ -150,7 +150,7 @@ def _child_of_choice(choices: _Choices) -> Ints:
 
 def _width(group: Ints, choices: _Choices, usual: Floats) -> Floats:
     """Return how uncertain a group's a is, as the logarithm of its range."""
-    is_mixed = _spread(group, 1.0 * choices.service) > 0
+    is_mixed = _spread(group, choices.service.astype(float)) > 0
     lower = -_highest(group, -choices.lower) * ~is_mixed
     return np.minimum(np.log(_highest(group, choices.upper) + usual) - np.log(lower + usual), _LARGEST_WIDTH)
 

@@ -36,6 +36,7 @@ _STRETCH = 1.2
 _LONGER = 1.3
 _FLAT_GROWTH = 2.0
 _LITTLE_WORK = 1e8
+_CLOCK_TICK = 1e-3
 
 
 class _Tree:
@@ -64,9 +65,9 @@ class _Tree:
 
     @property
     def work_left(self) -> float:
-        """What the effort still allows, or else what the time is likely to."""
+        """What the effort still allows or, if there is only a time limit, what that is likely to."""
         run = self.run
-        by_time = self.work * (run.time_limit - run.seconds) / (run.seconds - self._began)
+        by_time = self.work * (run.time_limit - run.seconds) / max(run.seconds - self._began, _CLOCK_TICK)
         return _WORK * run.effort - self.work if run.effort < np.inf else by_time
 
     def is_over(self) -> bool:
@@ -142,7 +143,7 @@ def _deepen(tree: _Tree) -> None:
         work = tree.proving_work - began
         # A tree that is cut short proves little. So the last one that there is time for takes all that is left.
         affordable = tree.work_left / max(work, 1.0)
-        if affordable < _LEAST_GROWTH and run.time_limit == np.inf:
+        if affordable < _LEAST_GROWTH and run.effort < np.inf:
             return
         growth = work / max(last_work, _LITTLE_WORK)
         gap = cutoff - run.objective

@@ -11,7 +11,7 @@ from pnr.demand.choice import NestedLogit
 from pnr.demand.market import Market
 from pnr.demand.outcome import Outcome
 from pnr.demand.totals import Totals
-from pnr.location.lots.goal import require_priced
+from pnr.location.lots.objective import require_priced
 from pnr.location.prices import TRIPS_A_DAY, Prices
 from pnr.settings.appraisal import Valuation
 from pnr.tables.instance import Instance

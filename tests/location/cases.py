@@ -73,9 +73,8 @@ class Case:
                 masked = np.where(plans[:, pickup] & plans[:, dropoff], utility / nest, -np.inf)
                 shares[:, row] = expit(nest * np.logaddexp.reduce(masked, axis=1))
         scenarios = self.instance.scenarios
-        by_scenario = (trips.scenario.to_numpy()[:, None] == scenarios.scenario.to_numpy()) * trips.trips.values[
-            :, None
-        ]
+        in_scenario = trips.scenario.to_numpy()[:, None] == scenarios.scenario.to_numpy()
+        by_scenario = in_scenario * trips.trips.to_numpy()[:, None]
         riders, travellers = shares @ by_scenario, by_scenario.sum(axis=0)
         if objective == "expected":
             return riders @ scenarios.probability.to_numpy()
@@ -89,7 +88,7 @@ class Case:
 
     def _flags(self, opened):
         sites = self.instance.sites
-        return (np.isin(sites.site.tolist(), opened) | sites.existing.to_numpy())[None]
+        return (np.isin(sites.site.tolist(), list(opened)) | sites.existing.to_numpy())[None]
 
     def value(self, opened, objective="expected"):
         """The expected riders of a list of site ids, or their share of trips in the `worst-case` scenario."""

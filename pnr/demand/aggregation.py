@@ -23,9 +23,11 @@ _BALANCING_SWEEPS = 3
 _STEP = 2.0
 # The miss that a γ of 1 has to be worth, since γ has no effect where lots do not compete.
 _RIDGE = 0.01
-# Fewer riders than this say nothing of a leg, and no round moves a leg by more utility than this.
+# Fewer riders than this say nothing of a leg.
 _FEWEST_RIDERS = 1e-12
-_LONGEST_STEP = 5.0
+# No leg moves further than this in ln a. Margins that cannot all be met would push some without end, and routes of such
+# different weights loosen the solver's bound.
+_FARTHEST_MOVE = 3.0
 _MOST_SHARE = 1 - 1e-9
 
 
@@ -34,9 +36,10 @@ def _ratio(wanted: Floats, found: Floats) -> Floats:
     return np.divide(wanted, found, out=np.ones(is_known.shape), where=is_known)
 
 
-def _moved(minutes: Floats, wanted: Floats, found: Floats, choice: NestedLogit) -> Floats:
-    """Return the minutes at which legs with the riders `found` would come closer to those `wanted`."""
-    return minutes + np.log(_ratio(wanted, found)).clip(-_LONGEST_STEP, _LONGEST_STEP) / choice.per_minute
+def _moved(minutes: Floats, plain: Floats, wanted: Floats, found: Floats, choice: NestedLogit) -> Floats:
+    """Return the minutes at which legs with the riders `found` come closer to those `wanted`, near the `plain` ones."""
+    farthest = _FARTHEST_MOVE / abs(choice.per_minute)
+    return np.clip(minutes + np.log(_ratio(wanted, found)) / choice.per_minute, plain - farthest, plain + farthest)
 
 
 def _on_merged_legs(merged: ZoneMatrices, target: Margins) -> Margins:
@@ -113,8 +116,9 @@ def corrected(
             miss = np.log(_ratio(_ratio(target.added, target.drawn), _ratio(now.added, now.drawn)))
             gamma = np.clip(gamma + _STEP * (miss - _RIDGE * gamma), -1.0, 1.0)
         by_origin = _sharpened(target.by_origin, split, gamma, keep_origins=is_today)
-        fitted = replace(fitted, access=_moved(fitted.access, by_origin, now.by_origin, choice))
-        fitted = replace(fitted, ride=_moved(fitted.ride, target.by_destination, found().by_destination, choice))
+        fitted = replace(fitted, access=_moved(fitted.access, merged.access, by_origin, now.by_origin, choice))
+        ride = _moved(fitted.ride, merged.ride, target.by_destination, found().by_destination, choice)
+        fitted = replace(fitted, ride=ride)
     if not is_today:
         return fitted
     return _centred(_with_pairs_met(fitted, by_pair, found().by_pair, choice), merged, target, lots)

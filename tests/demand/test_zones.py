@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy.special import expit, logsumexp
 
+from pnr.demand.aggregation import corrected
 from pnr.demand.choice import NestedLogit
 from pnr.demand.zones import ZoneMatrices
 from pnr.support import matrices
@@ -95,3 +96,14 @@ def test_margins_are_what_opening_or_nudging_each_lot_gives(choice):
         assert [found.by_origin[:, lot].sum(), found.by_destination[lot].sum()] == pytest.approx(
             [after[lot]] * 2, rel=1e-4
         )
+
+
+def test_margins_that_cannot_be_met_move_no_leg_without_end():
+    zones, choice, minutes = random_zones(np.random.default_rng(5)), NestedLogit(0.05, 0.4), np.zeros(6)
+    target = zones.margins(choice, minutes, minutes, None)
+    target = target._replace(by_destination=target.by_destination * np.geomspace(1, 1e4, 9))
+    fitted = corrected(zones, target, choice, minutes, minutes)
+    in_reach = np.isfinite(zones.ride)
+    moves = choice.per_minute * (fitted.ride[in_reach] - zones.ride[in_reach])
+    # Centring may add as much again as the limit of 3.
+    assert 0 < np.abs(moves).max() <= 6

@@ -77,7 +77,8 @@ def explore(results: Path, cpu: bool) -> dict[str, list[float]]:
     seconds["start"].append(clock() - started)
     chance = random.Random(0)
     for kind in CHANGES * ROUNDS:
-        if kind != "departures" or study["runs_lines"]:
+        # A line beside transit runs at one frequency.
+        if kind != "departures" or (study["runs_lines"] and not explorer.study.mixes_services):
             answer = score(kind, _changed(kind, study, answer, chance))
 
     x, y = explorer.positions[max(answer["lots"], key=lambda lot: lot["riders"])["site"]]

@@ -70,20 +70,20 @@ def build_instance(
     roads: PreparedRoads | None = None,
     earlier: CityInstance | None = None,
 ) -> CityInstance:
-    """Given this job's `earlier` result, added sites are priced by themselves if they can be. The fates then stay."""
+    """Given this job's `earlier` result, added sites are priced by themselves if they can be, and the fates stay."""
     loaded = loaded_scenarios(scenarios)
     table = sites.sites
-    if not (earlier and offer and stand_alone(table[table.site.isin(sites.added)], table, costs, offer)):
-        earlier = None
-        check_parking(scenarios[0].trips.demand.places, costs.value_of_time)
-    else:
+    is_part = bool(earlier and offer and stand_alone(table[table.site.isin(sites.added)], table, costs, offer))
+    if is_part:
         table = sites_to_add(sites)
         loaded = [replace(scenario, legs=legs_of(scenario.legs, table.site)) for scenario in loaded]
+    else:
+        check_parking(scenarios[0].trips.demand.places, costs.value_of_time)
     supply = generalised.supply_of(loaded, table, costs, limits, offer) if offer else None
     instance = generalised.build_instance(loaded, table, costs, limits, supply, forecasting)
     instance = with_congested_area(instance, scenarios, sites, congested_area, roads)
     if earlier:
-        return CityInstance(instance=extended(earlier.instance, instance), fates=earlier.fates)
+        return CityInstance(instance=extended(earlier.instance, instance) if is_part else instance, fates=earlier.fates)
     served = generalised.has_route(instance)
     return CityInstance(
         instance=instance,

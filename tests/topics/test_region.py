@@ -92,6 +92,9 @@ def test_counted_lots_meet_their_counts_on_all_zones(settings, folder):
     lots = scored_lots(settings | MERGED | counted, folder).loc[counts.index]
     np.testing.assert_allclose(lots.merged_today, counts, rtol=1e-3)
     np.testing.assert_allclose(lots.full_today, counts, rtol=0.03)
+    fit = results_of(settings | MERGED | counted, folder, calibration.fit)
+    assert fit.notes
+    assert list(fit.notes) == list(fit.calibration.notes)
 
 
 def test_a_sweep_that_merges_other_zones_corrects_them_afresh(settings, folder):

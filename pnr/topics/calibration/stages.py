@@ -64,8 +64,8 @@ def counts_at(sites: PreparedSites, observed: Observed) -> pd.DataFrame | None:
 def _stored(fitted: Calibration, corrections: Corrections | None = None) -> Fit:
     if isinstance(fitted, Forecast):
         unindexed = {name: getattr(fitted, name).reset_index(names=key) for name, key in _INDEXES.items()}
-        return Fit(unindexed=replace(fitted, **unindexed), corrections=corrections)
-    return Fit(simple=fitted, corrections=corrections)
+        return Fit(unindexed=replace(fitted, **unindexed), corrections=corrections, notes=fitted.notes)
+    return Fit(simple=fitted, corrections=corrections, notes=fitted.notes)
 
 
 def _fitted(tables: Instance, sites: PreparedSites, observed: Observed, choice: Choice, threads: int) -> Calibration:
@@ -80,8 +80,7 @@ def _fitted(tables: Instance, sites: PreparedSites, observed: Observed, choice: 
 def calibrate(
     *, instance: CityInstance, sites: PreparedSites, observed: Observed, choice: Choice, threads: int = 1
 ) -> Fit:
-    fitted = _fitted(instance.instance, sites, observed, choice, threads)
-    return replace(_stored(fitted), notes=fitted.notes)
+    return _stored(_fitted(instance.instance, sites, observed, choice, threads))
 
 
 def calibration_of(fit: Fit | None, choice: Choice) -> Calibration:

@@ -11,7 +11,7 @@ from pnr.network.layers import CAR, PARK_AND_RIDE, build_layers
 from pnr.network.paths import no_paths
 from pnr.network.roads import congestion_of
 from pnr.network.shifts import balance, choices_in
-from pnr.support.arrays import Floats
+from pnr.support.arrays import TINY, Floats
 from pnr.support.errors import InputError
 from pnr.support.jit import all_cores
 from pnr.support.logit import logsum, split_by_mode
@@ -36,8 +36,6 @@ _OF_PRESENT_GAP = 0.01
 _OF_WANTED_GAP = 0.3
 # Balancing one mode of a pair takes about as long as visiting this many arcs.
 _ARCS_PER_GROUP = 10
-# Keeps a divisor above 0.
-_TINY = 1e-300
 
 
 def _empty_arcs(network: Network) -> Arcs:
@@ -161,7 +159,7 @@ class Engine:
             if not done:
                 self._require_paths()
             is_open = cost < np.inf
-            self.total_minutes = max(float((cost[is_open] * self.arcs["flow"][is_open]).sum()), _TINY)
+            self.total_minutes = max(float((cost[is_open] * self.arcs["flow"][is_open]).sum()), TINY)
             self.gap = self._gap_at(found.excess.sum())
             self.rounds = done
             if self.gap <= gap or done == rounds:

@@ -176,9 +176,7 @@ class Instance:
         require_unique(touched, OPTION_KEY)
         if "line" in more and not more.line.dropna().isin(touched.line[touched.index < len(self.offered)]).all():
             raise_all(option_problems(touched, self.sites, self.ride[self.ride.pickup.isin(more.pickup)]))
-        other = copy(self)
-        object.__setattr__(other, "options", options)
-        return other
+        return with_own_tables(self, options=options)
 
     def only(self, scenario: str) -> "Instance":
         """Return the instance in which one scenario is certain.

@@ -16,7 +16,7 @@ from pnr.network.reliability.labels import Columns, generate_columns
 from pnr.network.reliability.shifts import balance
 from pnr.network.reliability.trades import trade
 from pnr.network.roads import congestion_of
-from pnr.support.arrays import Floats
+from pnr.support.arrays import TINY, Floats
 from pnr.support.errors import InputError
 from pnr.support.progress import Progress
 from pnr.support.waiting import mean_wait
@@ -36,8 +36,6 @@ _BELOW_WANTED_GAP = 3
 # The search for a space slows as a road does.
 _LOT_B = 0.15
 _LOT_POWER = 4
-# Keeps a divisor above 0.
-_TINY = 1e-300
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -140,7 +138,7 @@ class RiskModel:
             if has_stalled:
                 trade(paths, flows.excess_minutes)
             previous_gap = flows.gap
-            class_totals = np.bincount(self.class_of, np.abs(flows.least) * self.groups.trips) + _TINY
+            class_totals = np.bincount(self.class_of, np.abs(flows.least) * self.groups.trips) + TINY
             goal = max(flows.gap / _BELOW_PRESENT_GAP, gap / _BELOW_WANTED_GAP)
             sweeps = _MOST_SWEEPS if rounds else _FIRST_SWEEPS
             balance(empty, self.groups, paths, 1 / class_totals[self.class_of], goal, sweeps)
@@ -172,9 +170,9 @@ class RiskModel:
             mean=mean,
             variance=variance,
             least=least,
-            excess_minutes=excess / (np.abs(b + 2 * a * mean) + _TINY),
+            excess_minutes=excess / (np.abs(b + 2 * a * mean) + TINY),
             disutility=float(self.groups.trips @ least),
-            class_gaps=class_excess / (class_totals + _TINY),
+            class_gaps=class_excess / (class_totals + TINY),
             fischer_burmeister_gap=_fischer_burmeister(paths.flow, excess) + _fischer_burmeister(least, surplus),
         )
 
@@ -194,7 +192,7 @@ class RiskModel:
         mean = flows.mean
         variance = flows.variance
         # η must grow when all of a path's links get slower: 2 a (variance + mean²) + b mean > 0.
-        reach = np.where(flows.paths.flow > 0, mean + variance / np.maximum(mean, _TINY), 0.0)
+        reach = np.where(flows.paths.flow > 0, mean + variance / np.maximum(mean, TINY), 0.0)
         rise = self.groups.b[group] + 2 * self.groups.a[group] * reach
         if rise.min(initial=0) < 0:
             path = rise.argmin()

@@ -16,7 +16,7 @@ from pnr.location.lots.bound.master import LpSolution
 from pnr.location.lots.bound.nodes import Branch, Node
 from pnr.location.lots.bound.relaxation import Relaxation
 from pnr.location.lots.problem import LotProblem
-from pnr.support.arrays import Flags, Floats, Ints
+from pnr.support.arrays import TINY, Flags, Floats, Ints
 
 # The estimated fall, as a part of: the contribution that a child moves between options or counts, the contribution
 # that relies on a drop-off, and the value of a lot's riders times how far its range narrows.
@@ -40,7 +40,6 @@ _NEWTON_STEPS = 12
 _LITTLE = 1e-6
 _CHILDREN = 4
 _SMALLER, _NEAR, _LARGER, _OTHER = range(_CHILDREN)
-_TINY = 1e-300
 
 
 class Children(NamedTuple):
@@ -75,7 +74,7 @@ class Pseudocosts:
 
     def corrections(self) -> Floats:
         """Return observed over estimated. Each decision starts with one average child, rightly estimated."""
-        prior = self.estimated.sum() / max(self.children, 1) + _TINY
+        prior = self.estimated.sum() / max(self.children, 1) + TINY
         return (self.observed + prior) / (self.estimated + prior)
 
 
@@ -137,8 +136,8 @@ def _child_of_choice(choices: _Choices) -> Ints:
     is_empty = choices.upper == 0
     is_alike = (choices.service == choices.service[main]) & ~is_empty
     weight = np.where(choices.y > _USED, choices.y, 0.0)
-    size = np.log(choices.likely + _TINY)
-    mean = _total(pickup, weight * is_alike * size) / np.maximum(_total(pickup, weight * is_alike), _TINY)
+    size = np.log(choices.likely + TINY)
+    mean = _total(pickup, weight * is_alike * size) / np.maximum(_total(pickup, weight * is_alike), TINY)
     spread = _spread(pickup, np.where(is_alike, size, size[main]))
     margin = np.where(_total(pickup, weight > 0) > 1, 0.0, _NEARNESS * spread)
     child = np.select([~is_alike, size < mean - margin, size > mean + margin], [_OTHER, _SMALLER, _LARGER], _NEAR)
@@ -158,7 +157,7 @@ def _width(group: Ints, choices: _Choices, usual: Floats) -> Floats:
 def _pickup_children(relaxation: Relaxation, node: Node, choices: _Choices, child: Ints) -> Children:
     pickup = choices.pickup
     group = _CHILDREN * pickup + child
-    usual = _OF_USUAL_X * _total(pickup, choices.y * choices.likely) + _TINY
+    usual = _OF_USUAL_X * _total(pickup, choices.y * choices.likely) + TINY
     narrowed = _width(pickup, choices, usual) - _width(group, choices, usual)
     of_riders = (relaxation.weight * [blocks.mean_value for blocks in relaxation.blocks]) @ node.riders
     at_stake = _total(pickup, choices.y * of_riders[choices.place] * (choices.place != SHUT))

@@ -11,6 +11,7 @@ import numpy as np
 
 from pnr.location.lots.bound.blocks import Items, Services, Swept
 from pnr.location.lots.bound.tangents import LOWER, UPPER
+from pnr.support.arrays import TINY
 from pnr.support.jit import inline, kernel
 
 # A step grows by the first factor while μ keeps moving one way, and shrinks by the second when it turns back.
@@ -36,7 +37,6 @@ _UNCERTAIN = 0.55
 _FURTHEST_CENTRE = 0.87
 # Beside its likely x, this part of a service's range is its claim on the pool.
 _CLAIM_OF_RANGE = 0.015
-_TINY = 1e-300
 
 
 @inline
@@ -75,7 +75,7 @@ def summarise(services: Services, summaries: Any, items: Items) -> None:
         summary = summaries[j]
         above = max(likely - summary.lower, 0.0)
         summary.likely = likely
-        summary.dual = priced / max(likely, _TINY)
+        summary.dual = priced / max(likely, TINY)
         summary.least_dual = least_dual
         summary.opened = min(opened, 1.0)
         summary.centre = _FURTHEST_CENTRE * above * max(summary.opened - _UNCERTAIN, 0.0) / (1 - _UNCERTAIN)
@@ -97,7 +97,7 @@ def _move_likely_x(item: Any, filled_along: float, tie: float, mean: float) -> N
     """`filled_along` is where in its range the option fills, and `tie` the μ at which both ends are equally good."""
     lower, upper = item.x
     filling = lower + (upper - lower) * min(max(filled_along, 0.0), 1.0)
-    step = min(max(_X_STEP * tie / max(mean, _TINY), _RANGE_OF_X_STEP[0]), _RANGE_OF_X_STEP[1])
+    step = min(max(_X_STEP * tie / max(mean, TINY), _RANGE_OF_X_STEP[0]), _RANGE_OF_X_STEP[1])
     item.likely = filling if tie > 0 and item.mu > 0 else min(filling, item.likely * np.exp(step))
 
 
@@ -118,7 +118,7 @@ def move(items: Items, swept: Swept, is_whole: bool, mean: float, top: float) ->
                 change = _DAMPING * rise / (most - fewest)
                 item.step = 0.0
         else:
-            change = _step_in_mu(item, np.log(max(riders, _TINY) / max(item.capacity, _TINY)), mean)
+            change = _step_in_mu(item, np.log(max(riders, TINY) / max(item.capacity, TINY)), mean)
         if most > fewest:
             _move_likely_x(item, (item.capacity - fewest) / (most - fewest), item.mu + rise / (most - fewest), mean)
         item.mu = min(max(item.mu + change, 0.0), top)

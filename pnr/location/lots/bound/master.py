@@ -11,7 +11,7 @@ import numpy as np
 from pnr.location.lots.bound.nodes import Cuts, Node
 from pnr.location.lots.bound.relaxation import Relaxation
 from pnr.location.programme import Entries, Programme
-from pnr.support.arrays import Flags, Floats
+from pnr.support.arrays import TINY, Flags, Floats
 
 # The largest benefit in the programme's units, which HiGHS's absolute tolerances suit.
 _SIZE = 1e3
@@ -23,7 +23,6 @@ _WORK_PER_SOLVE = 6e5
 _WORK_PER_PIVOT = 3000
 _WORK_PER_PIVOT_AND_ENTRY = 2
 _PIVOTS_PER_FACTORING = 10
-_TINY = 1e-300
 
 
 class LpSolution(NamedTuple):
@@ -51,7 +50,7 @@ class Master:
         self.problem = relaxation.problem
         self.work = 0.0
         self._benefits = 1 if self.problem.objective.is_worst_case else len(relaxation.scenarios)
-        self._unit = max(relaxation.most, _TINY) / _SIZE
+        self._unit = max(relaxation.most, TINY) / _SIZE
         self._programme = Programme()
 
     def load(self, node: Node) -> None:
@@ -79,7 +78,7 @@ class Master:
         problem = self.problem
         uses = np.hstack([problem.uses[:, node.active], problem.dropoff_uses[:, self._undecided]])
         left = problem.limits - problem.dropoff_uses @ node.open_dropoffs
-        scale = np.maximum(problem.limits, np.abs(uses).max(axis=1, initial=_TINY))
+        scale = np.maximum(problem.limits, np.abs(uses).max(axis=1, initial=TINY))
         is_new = np.append(problem.is_new[node.active], np.zeros(len(self._undecided)))
         upper = np.append(left / scale, [-node.fewest, node.most])
         dense = np.zeros((len(upper), len(is_new) + self._benefits + 1))
@@ -117,7 +116,7 @@ class Master:
     def _multipliers(self, duals: Floats) -> tuple[Floats, Floats]:
         """Return the prices of the side rows, and weights on the cuts that sum to 1 for each benefit."""
         of_side_rows, of_cuts = np.split(np.maximum(duals[self._pickup_rows :], 0.0), [len(self._side_upper)])
-        mix = of_cuts + _TINY
+        mix = of_cuts + TINY
         of_benefit = self._node.cuts.scenario % self._benefits
         return of_side_rows * self._unit, mix / np.bincount(of_benefit, mix)[of_benefit]
 

@@ -6,11 +6,10 @@ from pnr.location.lots.bound.blocks import SLACK, Services
 from pnr.location.lots.bound.packing import build_blocks, factor
 from pnr.location.lots.bound.response import most_riders
 from pnr.location.lots.problem import LotProblem
-from pnr.support.arrays import Flags, Floats, Ints, starts_of
+from pnr.support.arrays import TINY, Flags, Floats, Ints, starts_of
 
 # An option's capacity is cut down only to this much above the riders that it would have with no limit.
 _CAPACITY_SLACK = 10 * SLACK
-_TINY = 1e-300
 
 
 class Relaxation:
@@ -82,7 +81,7 @@ class Relaxation:
         """Return about how large each service's a is, from the riders that it would have alone."""
         riders = np.zeros(len(self.best_utility))
         np.maximum.at(riders, self.problem.options.service, self.weight @ self._most_riders)
-        return np.asarray((riders / max(riders.max(), _TINY)) ** (1 / self.problem.market.choice.nest))
+        return np.asarray((riders / max(riders.max(), TINY)) ** (1 / self.problem.market.choice.nest))
 
     def _benefits_with_everything(self) -> Floats:
         """Return each scenario's weighted benefit with every service at its best, room for all, and no harm."""
@@ -106,9 +105,9 @@ class Relaxation:
         reliance = market.options.stops.astype(float)
         for service in np.flatnonzero(market.may_serve.any(axis=1)):
             term = onward.ride_term[self.scenarios[0], service, onward.dropoff] + onward.egress_term
-            legs = np.exp(term - term.max(initial=-1 / _TINY))
+            legs = np.exp(term - term.max(initial=-1 / TINY))
             riding = np.bincount(onward.dropoff, trips[destination] * legs, reliance.shape[1])
-            reliance[service] = riding / max(riding.sum(), _TINY)
+            reliance[service] = riding / max(riding.sum(), TINY)
         return reliance
 
     def dominated(self) -> Flags:
